@@ -1,0 +1,21 @@
+export default {
+  testMatch: ["<rootDir>/{packages/*/test,test}/**/*.test.ts"],
+  modulePathIgnorePatterns: ["/dist/", "<rootDir>/.cache/"],
+  extensionsToTreatAsEsm: [".ts"],
+  // Tests run on the sources; `npm run test:install` covers the built packages.
+  moduleNameMapper: {
+    "^@restproxy/core/node$": "<rootDir>/packages/core/src/node/index.ts",
+    "^@restproxy/([a-z]+)$": "<rootDir>/packages/$1/src/index.ts",
+    "^(\\.{1,2}/.*)\\.js$": ["$1.js", "$1.ts"],
+  },
+  transform: {
+    "\\.ts$": [
+      "ts-jest",
+      {
+        useESM: true,
+        tsconfig: { target: "ES2022", module: "ESNext", isolatedModules: true, esModuleInterop: true },
+      },
+    ],
+  },
+  testTimeout: 30_000,
+};

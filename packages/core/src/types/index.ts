@@ -1,0 +1,1 @@
+export type { DynamicClient } from "./dynamic-client.js";
