@@ -1,1 +1,2 @@
 export type { DynamicClient } from "./dynamic-client.js";
+export type { Resource } from "./resource.js";

@@ -1,0 +1,41 @@
+import type { Options, Reader } from "../options.js";
+import type { StandardSchema } from "../standard-schema.js";
+
+/** The options that a client, `$with` and a call all take. */
+export type SharedOptions<Transport = object> = Omit<Options<Transport>, "body" | "as" | "schema" | "result">;
+
+/** Every value of the `as` option. */
+export type Format = NonNullable<Options["as"]>;
+
+/** The options that change what a call resolves to, each with a type parameter to catch its value. */
+export interface Shaping<As, Output, Wrapped> {
+  /** The form of the result. Default: by the response's `content-type`. */
+  as?: As;
+  /** Checks the body, and its output is the result. */
+  schema?: StandardSchema<Output>;
+  /** Resolves to `{ ok, data }` or `{ ok, error }` in place of rejecting. */
+  result?: Wrapped;
+}
+
+interface Formats {
+  text: string;
+  bytes: Uint8Array;
+  blob: Blob;
+  stream: ReadableStream<Uint8Array>;
+  response: Response;
+}
+
+type Read<Data, As> = As extends keyof Formats
+  ? Formats[As]
+  : As extends Reader<infer Output>
+    ? Awaited<Output>
+    : Data;
+
+/** What a body that is `Data` by default becomes under `as` and `schema`. `Output` is `never` with no schema. */
+export type Shaped<Data, As, Output> = [Output] extends [never] ? Read<Data, As> : Output;
+
+/**
+ * True for options typed only as `Options`, as a wrapper passes them on. They could say anything, and a
+ * union of every outcome would be of no use, so they are taken to leave the result alone.
+ */
+export type Unstated<As> = Format extends As ? true : false;
