@@ -1,8 +1,8 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- an untyped result must be usable without casts */
 import type { PaginateOptions, Params, Reader, Result, Segment } from "../options.js";
 import type { StandardSchema } from "../standard-schema.js";
+import type { Helpers } from "./helpers.js";
 import type { Format, Shaped, Shaping, SharedOptions, Unstated } from "./outcome.js";
-import type { Resource } from "./resource.js";
 
 /**
  * A client that needs no schema: any property, or a call with one argument, adds a path segment.
@@ -39,7 +39,7 @@ type Inherited =
   | "toLocaleString";
 
 interface Members<Transport>
-  extends Resource<Transport>, Readonly<Record<Inherited, DynamicClient<Transport>>> {
+  extends Helpers<Transport>, Readonly<Record<Inherited, DynamicClient<Transport>>> {
   /** Sends a GET. The first argument is the query. Not called, it is the segment `get`. */
   readonly get: VerbNode<Verb<Params, SharedOptions<Transport>>, Transport>;
   /** Sends a HEAD. The first argument is the query. Not called, it is the segment `head`. */

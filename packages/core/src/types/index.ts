@@ -1,2 +1,4 @@
 export type { DynamicClient } from "./dynamic-client.js";
 export type { Resource } from "./resource.js";
+export type { TypedResult } from "./typed-result.js";
+export type { Delete, Details, Get, Head, Patch, Post, Put } from "./verbs.js";

@@ -1,25 +1,35 @@
-import type { Params } from "../options.js";
-import type { DynamicClient, DynamicRequest } from "./dynamic-client.js";
-import type { SharedOptions } from "./outcome.js";
+import type { PaginateOptions } from "../options.js";
+import type { StandardSchema } from "../standard-schema.js";
+import type { Helpers } from "./helpers.js";
+import type { Shaped } from "./outcome.js";
+import type { Arguments, Narrowed, QueryArgument } from "./verbs.js";
 
-// Naming `Symbol.asyncDispose` outright would not compile for users whose `lib` lacks it.
-type AsyncDispose = SymbolConstructor extends { readonly asyncDispose: infer Key extends symbol }
-  ? Key
-  : never;
+/** Gives a node of a typed client its `$` helpers. Extend it, or intersect with it. */
+export interface Resource extends Helpers<object> {
+  /** Yields the items of every page of this node's GET. A page that is no array needs the `items` option. */
+  readonly $paginate: this extends { get: { "~types"?: [infer Page, infer Query, infer Extra] } }
+    ? Paginate<NonNullable<Page>, Query, Omit<Extra, "as">>
+    : never;
+}
 
-/** The `$` helpers that every node has. Extend it, or intersect with it, in an interface written by hand. */
-export interface Resource<Transport = object> extends Record<AsyncDispose, () => Promise<void>> {
-  /**
-   * Appends a resource string such as `"users/{name}?x=1"`, or replaces the whole URL with a `URL`.
-   * `{name}` is filled from `segments`, else from `params`. What follows is not checked against an interface.
-   */
-  $path(path: string | URL): DynamicClient<Transport>;
-  /** The same node with more defaults. */
-  $with(options: SharedOptions<Transport>): this;
-  /** The URL that a GET would use, before auth. */
-  $url(params?: Params): string;
-  /** Sends a request with any method. The body is `options.body`. */
-  readonly $request: DynamicRequest<Transport>;
-  /** Releases what the client created, never what it was handed. */
-  $close(): Promise<void>;
+type Body<Page, Output> = Shaped<Page, undefined, Output>;
+
+type ItemOf<Page> = Page extends readonly (infer Item)[] ? Item : unknown;
+
+type Needs<Page, Extra> = unknown extends Page
+  ? Extra
+  : [Page] extends [readonly unknown[]]
+    ? Extra
+    : Extra & { items: unknown };
+
+interface Paginate<Page, Query, Extra> {
+  <Output = never, Item = ItemOf<Body<Page, Output>>>(
+    ...args: Arguments<
+      QueryArgument<Query>,
+      Needs<Page, Extra>,
+      Narrowed<PaginateOptions<Body<Page, Output>, Item>, Needs<Page, Extra>> & {
+        schema?: StandardSchema<Output>;
+      }
+    >
+  ): AsyncGenerator<Item, void, undefined>;
 }

@@ -1,0 +1,53 @@
+import type { HttpError } from "../errors.js";
+import type { CallError, Success } from "../options.js";
+
+type Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;
+type Numbers<Text> = Text extends `${infer Value extends number}` ? Value : never;
+type Hundred<First extends number> = Numbers<`${First}${Digit}${Digit}`>;
+
+// Statuses are spelt out, since a case for any `number` would survive `status === 404` and spoil the narrowing.
+interface Ranges {
+  "3XX": Hundred<3>;
+  "4XX": Hundred<4>;
+  "5XX": Hundred<5>;
+}
+
+interface HttpFailure<Body, Status extends number> {
+  /** Tells it from a success. */
+  ok: false;
+  /** What the call would otherwise reject with. */
+  error: HttpError<Body, Status>;
+  /** The status code. Comparing it narrows `error.body`. */
+  status: Status;
+  /** The response's headers. */
+  headers: Headers;
+}
+
+interface OtherFailure {
+  /** Tells it from a success. */
+  ok: false;
+  /** What the call would otherwise reject with. */
+  error: Exclude<CallError, HttpError>;
+  /** The status code, if a 2xx body was reached and could not be used. */
+  status?: Hundred<2>;
+  /** That response's headers. */
+  headers?: Headers;
+}
+
+type Listed<Errors, Status> = Status extends number & keyof Errors
+  ? HttpFailure<Errors[Status], Status>
+  : never;
+
+type Unlisted<Errors, Range> = Range extends keyof Ranges
+  ? HttpFailure<
+      Range extends keyof Errors ? Errors[Range] : Errors extends { default: infer Body } ? Body : unknown,
+      Without<Ranges[Range], keyof Errors>
+    >
+  : never;
+
+// `Exclude` costs the compiler a step for each of a hundred codes, so a range with none listed skips it.
+type Without<Codes, Keys> = [Codes & Keys] extends [never] ? Codes : Exclude<Codes, Codes & Keys>;
+
+/** What a typed call with `result: true` resolves to: a `Result` whose `status` narrows `error.body`. */
+export type TypedResult<Data, Errors = unknown> =
+  Success<Data> | Listed<Errors, keyof Errors> | Unlisted<Errors, keyof Ranges> | OtherFailure;

@@ -1,0 +1,94 @@
+import type { Format, Shaped, Shaping, SharedOptions, Unstated } from "./outcome.js";
+import type { TypedResult } from "./typed-result.js";
+
+/**
+ * The last type argument of a verb. `errors` gives the error bodies. Each other member narrows the option of that
+ * name, and a required member makes the option required.
+ */
+export interface Details {
+  /** Error bodies by status, for `result: true`: `{ 404: NotFound; "5XX": Outage; default: Problem }`. */
+  errors?: object;
+  /** The query of a POST, PUT or PATCH. */
+  params?: object;
+  /** The body of a DELETE. */
+  body?: unknown;
+  /** Request headers. Others stay allowed. */
+  headers?: object;
+  /** Cookies. Others stay allowed. */
+  cookies?: object;
+  /** The `paramStyle` that the endpoint needs. */
+  paramStyle?: SharedOptions["paramStyle"];
+  /** The `trailingSlash` that the endpoint needs. */
+  trailingSlash?: boolean;
+  /** The formats in which the response can be read. */
+  as?: Format;
+}
+
+interface NoParams {
+  readonly [name: string]: never;
+}
+
+/** The first argument of `get`, `head`, `delete` and `$paginate`, which may be left out if nothing in it is required. */
+export type QueryArgument<Query> = [Query] extends [undefined]
+  ? NoParams | undefined
+  : NoMembers extends Query
+    ? Query | undefined
+    : Query;
+
+type NoMembers = Record<never, never>;
+
+/** The options that `Extra` describes, over `Base`. Its `params` replace the usual ones, which admit any name. */
+export type Narrowed<Base, Extra> = ("params" extends keyof Extra ? Omit<Base, "params"> : Base) &
+  Omit<Extra, "errors">;
+
+/** A verb's arguments. `Needed` is the part of `Rest` that decides whether the options may be left out. */
+export type Arguments<First, Needed, Rest> =
+  NoMembers extends Omit<Needed, "errors">
+    ? undefined extends First
+      ? [input?: First, options?: Rest]
+      : [input: First, options?: Rest]
+    : [input: First, options: Rest];
+
+type Outcome<Data, Extra, Wrapped> = Wrapped extends true
+  ? TypedResult<Data, Extra extends { errors: infer Errors } ? Errors : unknown>
+  : Data;
+
+// One signature and no overloads, so that a mistake gets one short message.
+interface Verb<Data, First, Extra> {
+  <As extends Format | undefined = undefined, Output = never, Wrapped extends boolean = false>(
+    ...args: Arguments<First, Extra, Narrowed<SharedOptions, Extra> & Shaping<As, Output, Wrapped>>
+  ): Promise<Unstated<As> extends true ? Data : Outcome<Shaped<Data, As, Output>, Extra, Wrapped>>;
+}
+
+/** A GET that resolves to `Data` and takes the params `Query`. */
+export interface Get<Data = unknown, Query = undefined, Extra extends Details = object> extends Verb<
+  Data,
+  QueryArgument<Query>,
+  Extra
+> {
+  /** Lets `$paginate` find the types of its node's GET. It does not exist at run time. */
+  readonly "~types"?: [Data, Query, Extra];
+}
+
+/** A HEAD that takes the params `Query`. It resolves to `undefined`. */
+export type Head<Query = undefined, Extra extends Details = object> = Verb<
+  undefined,
+  QueryArgument<Query>,
+  Extra
+>;
+
+/** A DELETE that resolves to `Data` and takes the params `Query`. A body goes in `Extra`. */
+export type Delete<Data = undefined, Query = undefined, Extra extends Details = object> = Verb<
+  Data,
+  QueryArgument<Query>,
+  Extra
+>;
+
+/** A POST that resolves to `Data` and takes `Body`, which is optional if it includes `undefined`. */
+export type Post<Data = unknown, Body = undefined, Extra extends Details = object> = Verb<Data, Body, Extra>;
+
+/** A PUT that resolves to `Data` and takes `Body`, which is optional if it includes `undefined`. */
+export type Put<Data = unknown, Body = undefined, Extra extends Details = object> = Verb<Data, Body, Extra>;
+
+/** A PATCH that resolves to `Data` and takes `Body`, which is optional if it includes `undefined`. */
+export type Patch<Data = unknown, Body = undefined, Extra extends Details = object> = Verb<Data, Body, Extra>;
