@@ -1,3 +1,4 @@
+export type { FileBody, FormBody, JsonBody, MultipartBody } from "./bodies.js";
 export type { DynamicClient } from "./dynamic-client.js";
 export type { Resource } from "./resource.js";
 export type { TypedResult } from "./typed-result.js";

@@ -34,19 +34,22 @@ interface OtherFailure {
   headers?: Headers;
 }
 
-type Listed<Errors, Status> = Status extends number & keyof Errors
-  ? HttpFailure<Errors[Status], Status>
+// `404` and `"404"` are the same key at run time, but not to `keyof`.
+type Codes<Keys> = Keys extends number ? Keys : Numbers<Keys>;
+
+type Listed<Errors, Key extends keyof Errors> = Key extends number | `${number}`
+  ? HttpFailure<Errors[Key], Codes<Key>>
   : never;
 
 type Unlisted<Errors, Range> = Range extends keyof Ranges
   ? HttpFailure<
       Range extends keyof Errors ? Errors[Range] : Errors extends { default: infer Body } ? Body : unknown,
-      Without<Ranges[Range], keyof Errors>
+      Without<Ranges[Range], Codes<keyof Errors>>
     >
   : never;
 
 // `Exclude` costs the compiler a step for each of a hundred codes, so a range with none listed skips it.
-type Without<Codes, Keys> = [Codes & Keys] extends [never] ? Codes : Exclude<Codes, Codes & Keys>;
+type Without<All, Some> = [All & Some] extends [never] ? All : Exclude<All, All & Some>;
 
 /** What a typed call with `result: true` resolves to: a `Result` whose `status` narrows `error.body`. */
 export type TypedResult<Data, Errors = unknown> =

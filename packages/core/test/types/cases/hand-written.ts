@@ -8,7 +8,7 @@ interface User {
 }
 interface Errors {
   404: { missing: string };
-  422: { fields: string[] };
+  "422": { fields: string[] };
   "4XX": { hint: string };
   default: { trace: string };
 }

@@ -1,0 +1,92 @@
+/** A TypeScript type as text. Unions and intersections keep their members, to flatten them and to know when to bracket. */
+export interface Type {
+  text: string;
+  operator?: "|" | "&" | "readonly";
+  members?: Type[];
+}
+
+/** One member of an object type. */
+export interface Member {
+  name: string;
+  type: Type;
+  optional?: boolean;
+  /** A whole doc comment, or `""`. */
+  doc?: string;
+}
+
+/** A type that needs no brackets anywhere. */
+export function atom(text: string): Type {
+  return { text };
+}
+
+export const UNKNOWN = atom("unknown");
+export const NEVER = atom("never");
+export const UNDEFINED = atom("undefined");
+export const STRING = atom("string");
+
+/** A string literal. Every name and value of a document reaches the code through this, or is a checked identifier. */
+export function quote(text: string): string {
+  return JSON.stringify(text).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (hidden) =>
+    hidden.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`),
+  );
+}
+
+/** A template literal type, with `string` between the pieces of text. */
+export function template(pieces: string[]): Type {
+  const escaped = pieces.map((piece) => quote(piece).slice(1, -1).replace(/[`$]/g, "\\$&"));
+  return atom(`\`${escaped.join("${string}")}\``);
+}
+
+/** One of restproxy's helper types, with its type arguments. */
+export function helper(name: string, ...typeArguments: Type[]): Type {
+  const list = typeArguments.map(({ text }) => text).join(", ");
+  return atom(`rest.${name}${list && `<${list}>`}`);
+}
+
+function join(operator: "|" | "&", types: Type[], neutral: Type, absorbing: Type): Type {
+  const flat = types.flatMap((type) => (type.operator === operator ? type.members! : [type]));
+  const distinct = new Map(flat.map((type) => [type.text, type]));
+  if (distinct.has(absorbing.text)) return absorbing;
+  distinct.delete(neutral.text);
+  const members = [...distinct.values()];
+  if (members.length < 2) return members[0] ?? neutral;
+  const texts = members.map((type) =>
+    type.operator && type.operator !== "readonly" ? `(${type.text})` : type.text,
+  );
+  return { text: texts.join(` ${operator} `), operator, members };
+}
+
+export function union(types: Type[]): Type {
+  return join("|", types, NEVER, UNKNOWN);
+}
+
+export function intersection(types: Type[]): Type {
+  return join("&", types, UNKNOWN, NEVER);
+}
+
+/** An array type. */
+export function arrayOf(item: Type): Type {
+  return atom(item.operator ? `(${item.text})[]` : `${item.text}[]`);
+}
+
+/** An array or tuple type that also takes `as const` values. */
+export function readOnly(list: Type): Type {
+  return { text: `readonly ${list.text}`, operator: "readonly" };
+}
+
+/** One member of an object type, as a statement. */
+export function property({ name, type, optional, doc = "" }: Member): string {
+  return `${doc}${/^([A-Za-z_$][\w$]*|[1-9]\d\d)$/.test(name) ? name : quote(name)}${optional ? "?" : ""}: ${type.text};`;
+}
+
+/** An object type with one statement to a line. */
+export function block(statements: string[]): Type {
+  return atom(statements.length ? `{\n  ${statements.join("\n").replaceAll("\n", "\n  ")}\n}` : "{}");
+}
+
+/** An object type on one line, if its members allow that. */
+export function inline(members: Member[]): Type {
+  const statements = members.map(property);
+  const line = statements.join(" ").slice(0, -1);
+  return line.includes("\n") || line.length > 100 ? block(statements) : atom(`{ ${line} }`);
+}

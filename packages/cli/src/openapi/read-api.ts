@@ -1,0 +1,109 @@
+import type { Documents } from "../document/documents.js";
+import { Fault, flagAt, nameAt, objectAt, objectsAt, ownKeys, proseAt } from "../document/shape.js";
+import { unexpected, type Json } from "../document/shape.js";
+import { LIMITS } from "../limits.js";
+import { VERBS, type Api, type Dialect, type Operation, type Parameter, type Response } from "./model.js";
+import { openApi3 } from "./openapi-3.js";
+import { swagger2 } from "./swagger-2.js";
+
+const PLACES = ["path", "query", "header", "cookie"];
+const PATH_ITEM_KEYS = new Set([
+  ...VERBS,
+  "options",
+  "trace",
+  "summary",
+  "description",
+  "servers",
+  "parameters",
+]);
+
+/** Reads the operations of a document of any supported version. `note` hears of what is left out. */
+export function readApi(documents: Documents, note: (text: string) => void): Api {
+  const { root } = documents;
+  const dialect = dialectOf(documents);
+  if (!root.paths && !root.webhooks && !root.components && !root.definitions)
+    throw new Fault('the document has no "paths"', root);
+
+  const paths = documents.resolve(objectAt(root, "paths"));
+  const operations = ownKeys(paths).flatMap((path) => {
+    if (path.split("/").length > LIMITS.depth)
+      throw new Fault(`the path is over the limit of ${LIMITS.depth} segments`, paths, path);
+    const item = documents.resolve(objectAt(paths, path));
+    const stray = ownKeys(item).find((key) => !PATH_ITEM_KEYS.has(key));
+    if (stray !== undefined)
+      throw new Fault(`"${stray}" is not a method in lower case, nor another member of a path`, item, stray);
+    for (const method of ["options", "trace"])
+      if (item[method])
+        note(`${method.toUpperCase()} has no verb, and so no types. Send it with $request().`);
+
+    return VERBS.filter((verb) => item[verb] !== undefined).map((verb): Operation => {
+      const source = documents.resolve(objectAt(item, verb));
+      const declared = parametersOf(documents, [item, source]);
+      const inBody = declared.filter((parameter) => dialect.bodyPlaces.includes(parameter.in as string));
+      return {
+        verb,
+        path,
+        parameters: declared
+          .filter((node) => !inBody.includes(node))
+          .map((node) => parameterOf(node, dialect)),
+        body: dialect.body(source, inBody),
+        responses: responsesOf(documents, source, dialect),
+        server: dialect.server(source) ?? dialect.server(item),
+        source,
+      };
+    });
+  });
+
+  const schemes = ownKeys(dialect.security).map((name) =>
+    documents.resolve(objectAt(dialect.security, name)),
+  );
+  return {
+    title: proseAt(objectAt(root, "info"), "title"),
+    server: dialect.server(root),
+    operations,
+    schemas: dialect.schemas,
+    credentials: schemes.flatMap((scheme) => (scheme.type === "apiKey" && proseAt(scheme, "name")) || []),
+  };
+}
+
+// Unquoted in YAML, `2.0` and `3.0` are the numbers 2 and 3.
+function dialectOf(documents: Documents): Dialect {
+  const { root } = documents;
+  if (/^3(\.[01](\.|$)|$)/.test(proseAt(root, "openapi") ?? "")) return openApi3(documents);
+  if (/^2(\.0|$)/.test(proseAt(root, "swagger") ?? "")) return swagger2(documents);
+  if (root.openapi !== undefined) throw unexpected(root, "openapi", "version 3.0 or 3.1");
+  if (root.swagger !== undefined) throw unexpected(root, "swagger", "version 2.0");
+  throw new Fault('this is not an OpenAPI document: it has no "openapi" or "swagger" version', root);
+}
+
+/** The parameters of a path and then of its operation, which replace those of the same name and place. */
+function parametersOf(documents: Documents, owners: Json[]): Json[] {
+  const all = owners
+    .flatMap((owner) => objectsAt(owner, "parameters"))
+    .map((node) => documents.resolve(node));
+  const keyOf = (node: Json): string =>
+    node.in === "body" ? "body" : `${nameAt(node, "in")} ${nameAt(node, "name")}`;
+  return [...new Map(all.map((node) => [keyOf(node), node])).values()];
+}
+
+function parameterOf(source: Json, dialect: Dialect): Parameter {
+  if (!PLACES.includes(source.in as string))
+    throw unexpected(source, "in", `one of ${[...PLACES, ...dialect.bodyPlaces].join(", ")}`);
+  const place = source.in as Parameter["in"];
+  const required = flagAt(source, "required") ?? false;
+  return { name: nameAt(source, "name"), in: place, required, source, ...dialect.value(source, place) };
+}
+
+function responsesOf(documents: Documents, operation: Json, dialect: Dialect): Map<string, Response> {
+  const responses = documents.resolve(objectAt(operation, "responses"));
+  return new Map(
+    ownKeys(responses).map((key) => {
+      if (!/^([1-5](\d\d|xx)|default)$/i.test(key))
+        throw new Fault(`"${key}" is not a status code, a range such as 4XX, or "default"`, responses, key);
+      const status = /^\d/.test(key) ? key.toUpperCase() : "default";
+      const response = objectAt(responses, key);
+      const name = response.$ref === undefined ? undefined : documents.target(response).trail.at(-1);
+      return [status, { name, media: dialect.response(operation, documents.resolve(response)) }];
+    }),
+  );
+}

@@ -1,0 +1,166 @@
+import type { Documents } from "../document/documents.js";
+import { Fault, flagAt, isObject, listAt, objectAt, type Json } from "../document/shape.js";
+import { LIMITS } from "../limits.js";
+import type { Schema } from "./model.js";
+import { isBinary, schemaAt, schemaEntries, schemasAt, typesOf } from "./schema-shape.js";
+
+/** What makes a schema's type in a request differ from that in a response. */
+export type Trait = "one-way fields" | "files";
+
+/** Answers questions that span references. No walk recurses, since a chain of references has no depth limit. */
+export class SchemaGraph {
+  readonly #users = new Map<Json, Json[]>();
+  readonly #traits = { "one-way fields": new Set<Json>(), files: new Set<Json>() };
+  #steps = 0;
+
+  constructor(private readonly documents: Documents) {}
+
+  /** Counts one unit of work on a schema. Walks from each schema of a long chain add up. */
+  step(schema: Json): void {
+    if (++this.#steps > LIMITS.steps)
+      throw new Fault(`the schemas are too entangled: over the limit of ${LIMITS.steps} steps`, schema);
+  }
+
+  /** The schema that a `$ref` points at, if there is one. */
+  target(schema: Json): Schema | undefined {
+    if (schema.$ref === undefined) return undefined;
+    const { value } = this.documents.target(schema);
+    if (typeof value === "boolean" || isObject(value)) return value;
+    throw new Fault("this $ref must point at a schema", schema, "$ref");
+  }
+
+  /** A schema and all that it inherits from. */
+  lineage(schema: Schema): Json[] {
+    return [...this.#walk(schema, (node) => this.#bases(node))];
+  }
+
+  /** True if `from` is, without any object or array between, made of `to`. */
+  isMadeOf(from: Schema, to: Json, links: "all" | "unions"): boolean {
+    const next = (node: Json): Schema[] => [
+      ...(links === "all" ? schemasAt(node, "allOf") : []),
+      links === "all" || !extendsTarget(node) ? (this.target(node) ?? true) : true,
+      ...alternativesOf(node),
+    ];
+    for (const node of this.#walk(from, next)) if (node === to) return true;
+    return false;
+  }
+
+  /** The JSON types that a value may have, with `integer` as `number`. Empty if the schema does not say. */
+  kinds(schema: Schema): Set<string> {
+    const kinds = new Set<string>();
+    const next = (node: Json): Schema[] =>
+      node.type === undefined ? [...this.#bases(node), ...alternativesOf(node)] : [];
+    for (const node of this.#walk(schema, next)) {
+      const values = node.type === undefined ? listAt(node, "enum").map(kindOf) : [];
+      for (const kind of [...typesOf(node), ...values]) kinds.add(kind === "integer" ? "number" : kind);
+      if (isNullable(node)) kinds.add("null");
+    }
+    return kinds;
+  }
+
+  /** The properties that a schema declares or inherits; the nearest declaration wins. */
+  properties(schema: Schema): Map<string, Schema> {
+    return new Map(
+      this.lineage(schema)
+        .flatMap((node) => schemaEntries(node, "properties"))
+        .reverse(),
+    );
+  }
+
+  /** The nearest declaration of one property. */
+  property(schema: Schema, name: string): Schema | undefined {
+    const owner = this.lineage(schema).find((node) => Object.hasOwn(objectAt(node, "properties"), name));
+    return owner && schemaAt(objectAt(owner, "properties"), name);
+  }
+
+  /** True if a schema, or one that it inherits from, sets the flag. */
+  isFlagged(schema: Schema, flag: "readOnly" | "writeOnly"): boolean {
+    return this.lineage(schema).some((node) => flagAt(node, flag));
+  }
+
+  /** True if the trait is anywhere within the schema. */
+  has(schema: Json, trait: Trait): boolean {
+    if (!this.#users.has(schema)) this.#explore(schema);
+    return this.#traits[trait].has(schema);
+  }
+
+  #explore(start: Json): void {
+    this.#users.set(start, []);
+    const pending = [start];
+    for (const node of pending) {
+      const properties = schemaEntries(node, "properties").map(([, property]) => property);
+      if (isBinary(node)) this.#mark(node, "files");
+      if (properties.some((field) => this.isFlagged(field, "readOnly") || this.isFlagged(field, "writeOnly")))
+        this.#mark(node, "one-way fields");
+
+      for (const part of [
+        ...this.#bases(node),
+        ...alternativesOf(node),
+        ...properties,
+        ...contentsOf(node),
+      ]) {
+        if (!isObject(part)) continue;
+        if (!this.#users.has(part)) {
+          this.#users.set(part, []);
+          pending.push(part);
+        }
+        this.#users.get(part)!.push(node);
+        for (const trait of ["one-way fields", "files"] as const)
+          if (this.#traits[trait].has(part)) this.#mark(node, trait);
+      }
+    }
+  }
+
+  #mark(start: Json, trait: Trait): void {
+    const marked = this.#traits[trait];
+    const pending = [start];
+    for (const node of pending) {
+      if (marked.has(node)) continue;
+      marked.add(node);
+      for (const user of this.#users.get(node)!) pending.push(user);
+    }
+  }
+
+  #bases(schema: Json): Schema[] {
+    return [this.target(schema) ?? true, ...schemasAt(schema, "allOf")];
+  }
+
+  *#walk(start: Schema, next: (schema: Json) => Schema[]): Generator<Json> {
+    const reached = new Set([start]);
+    for (const node of reached) {
+      if (!isObject(node)) continue;
+      this.step(node);
+      yield node;
+      for (const other of next(node)) reached.add(other);
+    }
+  }
+}
+
+/** True if the schema itself admits `null`, as any version of the specification spells that. */
+export function isNullable(schema: Json): boolean {
+  return !!(flagAt(schema, "nullable") ?? flagAt(schema, "x-nullable")) || typesOf(schema).includes("null");
+}
+
+/** True for a `$ref` with properties beside it, which is 3.1's short way to inherit. */
+export function extendsTarget(schema: Json): boolean {
+  return schema.$ref !== undefined && schema.properties !== undefined;
+}
+
+function alternativesOf(schema: Json): Schema[] {
+  return [...schemasAt(schema, "oneOf"), ...schemasAt(schema, "anyOf")];
+}
+
+/** The schemas of an array's items and of an object's unnamed members. */
+function contentsOf(schema: Json): unknown[] {
+  const { items, prefixItems, additionalProperties } = schema;
+  return [
+    items,
+    prefixItems,
+    additionalProperties,
+    Object.values(objectAt(schema, "patternProperties")),
+  ].flat();
+}
+
+function kindOf(value: unknown): string {
+  return value === null ? "null" : Array.isArray(value) ? "array" : typeof value;
+}

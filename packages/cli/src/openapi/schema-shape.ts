@@ -1,0 +1,49 @@
+import { isObject, listAt, nameAt, objectAt, unexpected, type Json } from "../document/shape.js";
+import type { Schema } from "./model.js";
+
+const TYPES = ["string", "number", "integer", "boolean", "null", "array", "object", "file"];
+
+/** A schema member, if there is one. */
+export function schemaAt(node: object, key: string | number): Schema | undefined {
+  const value = (node as Json)[key] ?? undefined;
+  if (value === undefined || typeof value === "boolean" || isObject(value)) return value;
+  throw unexpected(node, key, "a schema");
+}
+
+/** A list of schemas, such as `oneOf`. */
+export function schemasAt(node: Json, key: string): Schema[] {
+  return listAt(node, key).map((_, index, list) => schemaAt(list, index) ?? true);
+}
+
+/** An object of schemas, such as `properties`. */
+export function schemaEntries(node: Json, key: string): [string, Schema][] {
+  const members = objectAt(node, key);
+  return Object.keys(members).map((name) => [name, schemaAt(members, name) ?? true]);
+}
+
+/** The names in `required`. A boolean there is the habit of older drafts, and is about the schema itself. */
+export function requiredNames(schema: Json): string[] {
+  if (typeof schema.required === "boolean") return [];
+  return listAt(schema, "required").map((_, index, list) => nameAt(list, index));
+}
+
+/** The types that a schema states, or else the one that its keywords imply. */
+export function typesOf(schema: Json): string[] {
+  if (schema.type !== undefined) {
+    // An unquoted `null` in YAML is the type's name.
+    const types = [schema.type].flat().map((type) => String(type).toLowerCase());
+    if (types.every((type) => TYPES.includes(type))) return types;
+    throw unexpected(schema, "type", `one of ${TYPES.slice(0, -1).join(", ")}`);
+  }
+  const { properties, additionalProperties, patternProperties, items, prefixItems } = schema;
+  if (properties || additionalProperties || patternProperties || requiredNames(schema).length)
+    return ["object"];
+  if (items || prefixItems) return ["array"];
+  return isBinary(schema) ? ["string"] : [];
+}
+
+/** True for raw bytes, as each version of the specification spells them. */
+export function isBinary(schema: Json): boolean {
+  if (schema.type === "file" || schema.format === "binary") return true;
+  return typeof schema.contentMediaType === "string" && schema.contentEncoding === undefined;
+}

@@ -1,0 +1,26 @@
+import type { FileSource } from "../request/body-helpers.js";
+import type { Content } from "../request/content.js";
+
+// A helper takes its type argument from the call that it is passed to, so that its own argument gets completion and
+// the check for unknown fields. Each kind has a member of its own for that, or one would be inferred from another.
+
+/** What `form(fields)` makes. A plain object would be sent as JSON. */
+export interface FormBody<Fields> extends Content<NoInfer<Fields>, "form"> {
+  /** For the compiler. It does not exist at run time. */
+  readonly "~form"?: Fields;
+}
+
+/** What `multipart(fields)` makes. A plain object would be sent as JSON. */
+export interface MultipartBody<Fields> extends Content<NoInfer<Fields>, "multipart"> {
+  /** For the compiler. It does not exist at run time. */
+  readonly "~multipart"?: Fields;
+}
+
+/** What `json(value)` makes. A bare string or number would be sent as text. */
+export interface JsonBody<Value> extends Content<NoInfer<Value>, "json"> {
+  /** For the compiler. It does not exist at run time. */
+  readonly "~json"?: Value;
+}
+
+/** A file, as a whole body or as a field of `multipart()`. Text needs `file(text)` to be sent as one. */
+export type FileBody = Exclude<FileSource, string> | Content<unknown, "file" | "content">;
