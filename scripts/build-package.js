@@ -41,7 +41,6 @@ for (const format of formats) {
       platform: "neutral",
       target: "es2022",
       format,
-      define: { PACKAGE_VERSION: JSON.stringify(manifest.version) },
       ...options,
     });
   }

@@ -74,6 +74,8 @@ export class ParseError extends RestError {
   declare readonly status: number;
   /** An excerpt of what could not be read. */
   declare readonly text: string;
+  /** For a stream of records, the line that could not be read, from 1. */
+  declare readonly line?: number;
 }
 
 /** The `schema` refused the body. */

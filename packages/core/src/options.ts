@@ -212,7 +212,7 @@ export interface Failure {
   ok: false;
   /** What the call would otherwise reject with. */
   error: CallError;
-  /** The status code, if a response's body was reached. */
+  /** The status code of an `HttpError`, or of a 2xx response whose body was the trouble. */
   status?: number;
   /** That response's headers. */
   headers?: Headers;

@@ -1,1 +1,3 @@
-export {};
+export { ndjson } from "./ndjson.js";
+export type { RecordOptions } from "./records.js";
+export { sse, type ServerSentEvent, type SseOptions } from "./sse.js";

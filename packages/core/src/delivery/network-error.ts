@@ -1,0 +1,50 @@
+import { NetworkError, RestError } from "../errors.js";
+import { mask } from "../url.js";
+
+const PASSED = /* @__PURE__ */ Symbol.for("restproxy.passThrough");
+
+/** For an adapter: `throw passThrough(error)` gives the caller `error` itself, and the call is not retried. */
+export function passThrough(error: unknown): Error {
+  return Object.assign(new Error("Not a network error", { cause: error }), { [PASSED]: true });
+}
+
+interface Thrown {
+  [PASSED]?: true;
+  code?: unknown;
+  message?: string;
+  cause?: Thrown;
+}
+
+/** The libraries' own names for one and the same failure. */
+const CODES: [RegExp, string][] = [
+  [/SOCKET$|PREMATURE|LENGTH_MISMATCH|EPIPE|ConnectionClosed/, "ECONNRESET"],
+  [/ConnectionRefused/, "ECONNREFUSED"],
+  [/TIMEOUT$/, "ETIMEDOUT"],
+  [/^HPE_|HTTPParser|OVERFLOW/, "EPROTO"],
+  [/^Z_|^ERR__ERROR/, "ERR_DECODING"],
+];
+
+/** Turns what an adapter threw into what the caller sees. */
+export function toNetworkError(error: unknown, headers: Record<string, string>): unknown {
+  let thrown = Object(error) as Thrown;
+  if (thrown[PASSED]) return thrown.cause;
+  if (error instanceof RestError) return error;
+
+  // The innermost cause is the system's, and so the same under every library.
+  let found = "ERR_NETWORK";
+  for (let depth = 0; ; depth++) {
+    if (typeof thrown.code === "string") found = thrown.code;
+    else if ((thrown as Error).name === "HTTPParserError") found = "HTTPParser";
+    if (!thrown.cause || depth > 8) break;
+    thrown = thrown.cause;
+  }
+  const code = CODES.find(([names]) => names.test(found))?.[1] ?? found;
+
+  // The libraries' errors hold the whole request, so the cause is a copy of the message alone.
+  let message = mask(`${thrown.message ?? error}`);
+  for (const value of Object.values(headers)) {
+    for (const word of value.split(/[ ;=]/)) if (word.length > 5) message = message.replaceAll(word, "***");
+  }
+  const cause = Object.assign(new Error(message), { code: found });
+  return new NetworkError(`no complete answer (${code}): ${message}`, { code, cause });
+}

@@ -1,0 +1,68 @@
+import type { Call, Outgoing, Step } from "../call.js";
+import { RedirectError } from "../errors.js";
+import { harmlessHeaders, pickHeaders } from "../request/headers.js";
+import { isTrusted, settingsFor } from "../request/origins.js";
+import { canResend } from "../request/sources.js";
+import { discard } from "../response/buffer.js";
+import { headerOf } from "../response/headers.js";
+import { httpUrl, originOf, percentByte, withoutUserinfo } from "../url.js";
+
+/** Leaves a request that was made for the origin `from` with only what its own origin may get. */
+export function confine(request: Outgoing, from: string, call: Call): Outgoing {
+  const origin = originOf(request.url);
+  if (origin === from) return request;
+  const { host, ...headers } = request.headers;
+  const trusted = isTrusted(call, origin);
+  if (trusted && isTrusted(call, from)) return { ...request, headers };
+  if (!trusted && request.body && request.hasDefaultFields) {
+    throw new RedirectError(
+      `the body holds default fields, so it is not sent on. Add ${origin} to trustedOrigins.`,
+    );
+  }
+  const allowed = pickHeaders(settingsFor(call, origin).headers, (name) => !name.startsWith("content-"));
+  return { ...request, headers: { ...allowed, ...harmlessHeaders(headers) } };
+}
+
+function follow(request: Outgoing, status: number, location: string): Outgoing {
+  // Header values are bytes, and servers put raw UTF-8 here.
+  const target = httpUrl(location.replace(/[\x80-\xff]/g, percentByte), request.url);
+  if (!target) throw new RedirectError("the redirect's Location is no http(s) URL.");
+  const url = withoutUserinfo(target);
+  if (request.url.startsWith("https:") && !url.startsWith("https:")) {
+    throw new RedirectError("refused a redirect from https to http.");
+  }
+  const { method, headers, body } = request;
+  if (status === 303 ? method !== "GET" && method !== "HEAD" : status < 303 && method === "POST") {
+    const kept = pickHeaders(headers, (name) => !name.startsWith("content-"));
+    return { ...request, url, method: "GET", headers: kept, body: undefined };
+  }
+  if (!canResend(body)) {
+    throw new RedirectError(`a ${status} needs the body again. Pass a function that returns the stream.`);
+  }
+  return { ...request, url };
+}
+
+/** Follows redirects as the Fetch standard does, under the origin rule. */
+export function withRedirects(next: Step): Step {
+  return async (request, scope, call) => {
+    const { redirects = 20 } = call.settings;
+    const from = originOf(request.url);
+    for (let count = 0; ; count++) {
+      const hop = count ? confine(request, from, call) : request;
+      call.method = hop.method;
+      call.url = hop.url;
+      const response = await next(hop, scope, call);
+      const { status } = response;
+      const location =
+        redirects && status > 300 && /^30[12378]$/.test(`${status}`) && headerOf(response, "location");
+      if (!location) {
+        call.url = response.url ?? call.url;
+        return response;
+      }
+      discard(response);
+      if (count >= redirects)
+        throw new RedirectError(`more than ${redirects} redirects. Raise redirects to go on.`);
+      request = follow(request, status, location);
+    }
+  };
+}

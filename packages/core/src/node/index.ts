@@ -1,0 +1,3 @@
+export { decompress } from "./coding.js";
+export { fileFromPath, toFile } from "./files.js";
+export { acceptEncoding, nodeBody, nodeHeaders, nodeResponse } from "./messages.js";

@@ -1,0 +1,97 @@
+// A helper's type comes from where its result is used, so that a typed client can refuse a misspelt field.
+/* eslint-disable @typescript-eslint/no-explicit-any */
+import { UsageError } from "../errors.js";
+import { findSerializer, mediaType } from "../media-type.js";
+import type { NamedValues, Params } from "../options.js";
+import { hasEntries, kindOf } from "../values.js";
+import { encodeBody, encodeForm, encodeFormData, encodeJson, FORM, FORM_DATA } from "./body.js";
+import { makeContent, type Content } from "./content.js";
+import { checkHeaders } from "./headers.js";
+import { relabel, writeMultipart } from "./multipart.js";
+
+/** The data of a file. Only bytes, text, a blob or a function can be sent twice. */
+export type FileSource =
+  | string
+  | ArrayBuffer
+  | ArrayBufferView
+  | Blob
+  | ReadableStream
+  | AsyncIterable<Uint8Array | string>
+  | (() => ReadableStream | AsyncIterable<Uint8Array | string>);
+
+/** How a file is described to the server. */
+export interface FileOptions {
+  /** Default: a `File`'s name, else `blob`. */
+  filename?: string;
+  /** Default: a blob's type, else `application/octet-stream`. */
+  type?: string;
+  /** The length of a stream in bytes, which lets the request have a `content-length`. */
+  size?: number;
+}
+
+function expect(ok: boolean, helper: string, expected: string, value: unknown): void {
+  if (!ok) throw new UsageError(`${helper}() takes ${expected}, not ${kindOf(value)}.`);
+}
+
+/** Sends a value as JSON, even a string or `null`, whatever the default `content-type` is. */
+export function json<Value = any>(value: NoInfer<Value>): Content<Value, "json"> {
+  return makeContent("json", value, encodeJson);
+}
+
+/** Sends fields as `application/x-www-form-urlencoded`. */
+export function form<Fields extends Params = any>(fields: NoInfer<Fields>): Content<Fields, "form"> {
+  return makeContent("form", fields, (value, encoding) => {
+    expect(hasEntries(value), "form", "an object of fields", value);
+    return encodeForm(value, encoding);
+  });
+}
+
+/** Sends named fields as `multipart/form-data`, or an array of parts as `multipart/mixed` or another `subtype`. */
+export function multipart<Parts extends object = any>(
+  parts: NoInfer<Parts>,
+  options: { subtype?: string } = {},
+): Content<Parts, "multipart"> {
+  return makeContent("multipart", parts, (value, encoding) => {
+    const { subtype } = options;
+    if (!Array.isArray(value)) {
+      expect(hasEntries(value), "multipart", "an object of fields or an array of parts", value);
+      return encodeFormData(value, encoding, subtype);
+    }
+    const { settings, scope } = encoding;
+    const payloads = value
+      .filter((part) => part != null)
+      .map((part) => encodeBody(part, { settings, scope }));
+    return writeMultipart(payloads, subtype ?? "mixed");
+  });
+}
+
+/** Sends a value under a `content-type` and further headers, as a whole body or as a part. */
+export function content<Value>(value: Value, type: string, headers?: NamedValues): Content<Value, "content"> {
+  return makeContent("content", value, (value, encoding) => {
+    expect(typeof type === "string" && type.includes("/"), "content", "a media type second", type);
+    const media = mediaType(type);
+    // An object is JSON under any type that has no other writer, but XML, which JSON could only garble.
+    const follows =
+      media === FORM ||
+      media === FORM_DATA ||
+      /xml$/.test(media) ||
+      findSerializer(encoding.settings.serializers, media);
+    const payload = encodeBody(value ?? "", { ...encoding, type: follows ? type : undefined });
+    return {
+      ...payload,
+      type: relabel(payload.type, type),
+      headers: { ...payload.headers, ...checkHeaders(headers ?? {}) },
+    };
+  });
+}
+
+/** Names a file, as a part of `multipart()` or as a whole body. */
+export function file(source: FileSource, options: FileOptions = {}): Content<unknown, "file"> {
+  return makeContent<unknown, "file">("file", source, (value, { settings, scope }) => {
+    expect(value != null, "file", "bytes, text, a blob or a stream", value);
+    const payload = encodeBody(value, { settings, scope });
+    const { filename = payload.filename ?? "", type = payload.type, size = payload.size } = options;
+    expect(typeof filename === "string", "file", "a string as its filename", filename);
+    return { ...payload, filename, type, size };
+  });
+}

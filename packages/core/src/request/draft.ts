@@ -1,0 +1,71 @@
+import type { Call } from "../call.js";
+import { UsageError } from "../errors.js";
+import { joinPath } from "../path/segments.js";
+import type { Target } from "../path/target.js";
+import { fillTemplates } from "../path/templates.js";
+import { appendQuery } from "../url.js";
+import type { Entry } from "../values.js";
+import type { HeaderChanges } from "./headers.js";
+import { settingsFor } from "./origins.js";
+import { encodeValue } from "./params.js";
+
+/** A call's request before its params and body are encoded, which is when a wrapped instance sees it. */
+export interface Draft {
+  method: string;
+  /** The base, or what `$path` put in its place, with no query. */
+  root: string;
+  /** Whether it is the latter. */
+  linked: boolean;
+  /** With the query of the base and of `$path`. */
+  url: string;
+  params: Entry[];
+  fields: Entry[];
+  headers: HeaderChanges;
+  body: unknown;
+}
+
+/** Works out the URL, and the settings that may go to it. */
+export function draftRequest(call: Call, { route: { link, query: typedQuery }, path }: Target): Draft {
+  const base = link ?? call.base;
+  if (!base) {
+    throw new UsageError(
+      "there is no absolute base URL, and no location to resolve one against. Pass a full URL.",
+    );
+  }
+  const settings = (call.settings = settingsFor(call, base.origin));
+  let { params, fields } = settings;
+
+  const valueOf = (name: string): unknown => {
+    const find = (entries: Entry[]): unknown => entries.find((entry) => entry[0] === name)?.[1];
+    const segment = find(settings.segments);
+    if (segment != null) return segment;
+    params = params.filter((entry) => entry[0] !== name);
+    return find(settings.params);
+  };
+
+  const root = base.origin + fillTemplates(base.path, valueOf);
+  let url = path ? joinPath(root, fillTemplates(path, valueOf).slice(1)) : root;
+  if (path && settings.trailingSlash) url = joinPath(url, "");
+  const query = fillTemplates(typedQuery, valueOf, (value) => encodeValue("$path", value));
+  url = appendQuery(appendQuery(url, base.query), query);
+
+  if (query || link?.query) {
+    // A default adds only a name that the query lacks. `a[]` and `a[b]` count as `a`.
+    const names = [...new URLSearchParams(`${link?.query ?? ""}&${query}`).keys()];
+    const lacks = (own: Entry[] | undefined) => (entry: Entry) =>
+      own?.includes(entry) || !names.some((name) => `${name}[`.startsWith(`${entry[0]}[`));
+    params = params.filter(lacks(call.own.params));
+    fields = fields.filter(lacks(call.own.fields));
+  }
+
+  return {
+    method: call.method,
+    root,
+    linked: !!link,
+    url,
+    params,
+    fields,
+    headers: settings.headers,
+    body: settings.body,
+  };
+}

@@ -1,0 +1,46 @@
+import { UsageError } from "../errors.js";
+import { entriesOf, textOf } from "../values.js";
+
+/** `null` marks a default that was removed. */
+export type HeaderChanges = Record<string, string | null>;
+
+export function isToken(text: unknown): text is string {
+  return typeof text === "string" && /^[\w!#$%&'*+.^`|~-]+$/.test(text) && text !== "__proto__";
+}
+
+/** Gives lower-case names and checked values. */
+export function checkHeaders(headers: object): HeaderChanges {
+  const checked: HeaderChanges = {};
+  for (const [given, value] of entriesOf(headers)) {
+    // A bad name may be a whole header line, secret and all, so only its start is shown.
+    if (!isToken(given))
+      throw new UsageError(`HTTP forbids the header name that starts "${/^[\w-]*/.exec(given)}".`);
+    const name = given.toLowerCase();
+    const text = value === null ? value : textOf(value);
+    if (text === undefined || (text && /[^\t -~\x80-\xff]/.test(text))) {
+      throw new UsageError(`the header ${name} must be Latin-1 text on one line. Encode its value first.`);
+    }
+    if (text && name === "transfer-encoding")
+      throw new UsageError(`the header ${name} is the transport's to set.`);
+    checked[name] = text && text.replace(/^[\t ]+|(?<![\t ])[\t ]+$/g, "");
+  }
+  return checked;
+}
+
+/** Copies the headers that have a value and pass `keep`. */
+export function pickHeaders(
+  headers: HeaderChanges,
+  keep?: (name: string) => boolean,
+): Record<string, string> {
+  const picked: Record<string, string> = {};
+  for (const name in headers) {
+    const value = headers[name];
+    if (value != null && (!keep || keep(name))) picked[name] = value;
+  }
+  return picked;
+}
+
+/** The headers that hold no credentials, and so may go to any origin. */
+export function harmlessHeaders(headers: HeaderChanges): Record<string, string> {
+  return pickHeaders(headers, (name) => /^(accept|if-|content-|user-agent$|range$)/.test(name));
+}

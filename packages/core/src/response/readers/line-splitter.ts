@@ -1,0 +1,60 @@
+import { concat } from "../../bytes.js";
+import { overLimit } from "./records.js";
+
+const LF = 10;
+const CR = 13;
+
+/** Cuts bytes into lines before they are decoded, so that a character split across chunks needs no care. */
+export class LineSplitter {
+  /** The number of the latest line, from 1. */
+  line = 0;
+  readonly #limit: number;
+  readonly #endsAtCr: boolean;
+  #pending: Uint8Array[] = [];
+  #size = 0;
+  #afterCr = false;
+
+  /** With `endsAtCr`, a lone CR ends a line too. */
+  constructor(limit: number, endsAtCr: boolean) {
+    this.#limit = limit;
+    this.#endsAtCr = endsAtCr;
+  }
+
+  /** The lines that `chunk` completes, without their endings. */
+  *split(chunk: Uint8Array): Generator<Uint8Array> {
+    // Each is searched for again only once it is passed, which keeps the work linear.
+    let lf = chunk.indexOf(LF);
+    let cr = this.#endsAtCr ? chunk.indexOf(CR) : -1;
+    for (let start = 0; start < chunk.length;) {
+      if (lf >= 0 && lf < start) lf = chunk.indexOf(LF, start);
+      if (cr >= 0 && cr < start) cr = chunk.indexOf(CR, start);
+      const end = cr >= 0 && (lf < 0 || cr < lf) ? cr : lf;
+      const closesCrlf = this.#afterCr && lf === start;
+      this.#afterCr = end >= 0 && end === cr;
+      if (end < 0) return this.#hold(chunk.subarray(start));
+      if (!closesCrlf) {
+        this.#hold(chunk.subarray(start, end));
+        yield this.rest();
+      }
+      start = end + 1;
+    }
+  }
+
+  /** The line that has no ending yet. */
+  rest(): Uint8Array {
+    const line = concat(this.#pending, this.#size);
+    this.#pending = [];
+    this.#size = 0;
+    this.line++;
+    return line;
+  }
+
+  #hold(bytes: Uint8Array): void {
+    this.#pending.push(bytes);
+    this.#size += bytes.length;
+    // The CR of a CRLF is no part of the record.
+    const excess = this.#size - this.#limit;
+    if (excess > 1 || (excess === 1 && bytes.length && bytes.at(-1) !== CR))
+      throw overLimit(this.#limit, this.line + 1);
+  }
+}

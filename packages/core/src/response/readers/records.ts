@@ -1,0 +1,38 @@
+import { LimitError, ParseError, UsageError } from "../../errors.js";
+import type { ReaderContext } from "../../options.js";
+import type { StandardSchema } from "../../standard-schema.js";
+
+/** The options that `ndjson` and `sse` share. */
+export interface RecordOptions<Output = unknown> {
+  /** Checks each record, and its output is what is yielded. */
+  schema?: StandardSchema<Output>;
+  /** The most bytes that one record may have. Default: 32 MiB. */
+  maxRecordSize?: number;
+}
+
+/** Checks a reader's options, and gives its size limit. */
+export function recordLimit(reader: string, options: RecordOptions, ...others: string[]): number {
+  const { schema, maxRecordSize = 32 << 20 } = options;
+  const unknown = Object.keys(options).find((name) => !["schema", "maxRecordSize", ...others].includes(name));
+  if (unknown) throw new UsageError(`${reader}() has no option "${unknown}".`);
+  if (schema && !schema["~standard"])
+    throw new UsageError(`${reader}() takes a Standard Schema as its schema.`);
+  if (!(maxRecordSize > 0)) throw new UsageError(`${reader}() takes a maxRecordSize above 0.`);
+  return maxRecordSize;
+}
+
+export function overLimit(limit: number, line: number): LimitError {
+  return new LimitError(`the record at line ${line} is over ${limit} bytes. Raise maxRecordSize.`, { limit });
+}
+
+export function badLine(problem: string, text: string, line: number, status: number): ParseError {
+  return new ParseError(`line ${line} ${problem}.`, { status, line, text: text.slice(0, 500) });
+}
+
+export function parseRecord(text: string, line: number, { json, status }: ReaderContext): unknown {
+  try {
+    return json(text);
+  } catch (error) {
+    throw error instanceof ParseError ? badLine("is not valid JSON", text, line, status) : error;
+  }
+}

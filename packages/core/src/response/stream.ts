@@ -1,0 +1,93 @@
+import { claim, type Call, type Reply } from "../call.js";
+import { bodyChunks, isSource, watch } from "../chunks.js";
+import type { Reader } from "../options.js";
+import { need } from "../runtime.js";
+import { Scope } from "../scope.js";
+import { isFunction } from "../values.js";
+import type { WireResponse } from "../wire.js";
+import { discard, downloadCounter, hasBody } from "./buffer.js";
+import { toHeaders } from "./headers.js";
+import { parseJson } from "./parse-json.js";
+
+/** Names the call in the errors of an iterator, and ends the reading with it, even if it was never started. */
+function owned<Item>(items: AsyncIterator<Item>, reading: Scope, call: Call): AsyncIterableIterator<Item> {
+  return {
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+    async next() {
+      try {
+        // Records that are already parsed must not outlast an abort.
+        call.scope.throwIfAborted();
+        const step = await items.next();
+        if (step.done) reading.abort();
+        return step;
+      } catch (error) {
+        reading.abort();
+        if (claim(error, call)) Error.captureStackTrace?.(error);
+        throw error;
+      }
+    },
+    async return(value) {
+      reading.abort();
+      return (await items.return?.(value)) ?? { done: true, value };
+    },
+  };
+}
+
+function toStream(chunks: AsyncIterableIterator<Uint8Array>): ReadableStream<Uint8Array> {
+  return new (need("ReadableStream"))<Uint8Array>(
+    {
+      async pull(controller) {
+        const { done, value } = await chunks.next();
+        if (done) controller.close();
+        else controller.enqueue(value);
+      },
+      cancel: () => void chunks.return!(),
+    },
+    { highWaterMark: 0 },
+  );
+}
+
+/** Hands a body over unread. From here on `idleTimeout` stands in for `timeout`. */
+export async function streamReply(response: WireResponse, call: Call): Promise<Reply> {
+  const { as, idleTimeout, json } = call.settings;
+  const { status, statusText } = response;
+  const reading = new Scope(call.scope);
+  const count = downloadCounter(response, call);
+  const body = hasBody(response, call) ? response.body : null;
+  call.scope.stopTimer();
+
+  const source = watch(isSource(body) ? body : bodyChunks({ body }), reading, {
+    reading: () => reading.startTimer(idleTimeout, "idleTimeout"),
+    chunk(bytes) {
+      reading.stopTimer();
+      count?.(bytes.length);
+    },
+  });
+  const chunks = owned(source, reading, call);
+  if (!body) discard(response);
+  if (!isSource(body) && !(body as Uint8Array | null)?.length) reading.end();
+
+  let data: unknown;
+  if (as === "stream") {
+    data = toStream(chunks);
+  } else if (as === "response") {
+    // The constructor takes no URL, and no status past 599.
+    const init = { status: Math.min(status, 599), statusText, headers: toHeaders(response) };
+    data = Object.defineProperties(new (need("Response"))(body ? toStream(chunks) : null, init), {
+      url: { value: call.url },
+      status: { value: status },
+    });
+  } else {
+    const headers = toHeaders(response);
+    data = await (as as Reader).read(chunks, {
+      status,
+      headers,
+      json: (text) => parseJson(text, status, json),
+    });
+    if (!isSource(data) && !isFunction(data)) reading.abort();
+    else if ("next" in data) data = owned(data as AsyncIterator<unknown>, reading, call);
+  }
+  return { response, data, reading };
+}

@@ -1,0 +1,77 @@
+import type { Client } from "./call.js";
+import type { Options, PaginateOptions } from "./options.js";
+import { parseBase, resolveBase } from "./path/base.js";
+import { nodeFactory, type NodeActions } from "./path/node.js";
+import { withOptions, withResource, type Target } from "./path/target.js";
+import { NO_SETTINGS } from "./request/settings.js";
+import { paginate } from "./response/paginate.js";
+import { perform, runCall, urlFor } from "./run-call.js";
+import type { DynamicClient } from "./types/index.js";
+import type { WireRequest, WireResponse } from "./wire.js";
+
+function close({ route }: Target): Promise<void> {
+  return route.client.close();
+}
+
+/** Never throws, since loggers call it. */
+function describe(target: Target): string {
+  try {
+    return urlFor(target, undefined).split("?")[0]!;
+  } catch {
+    return target.path;
+  }
+}
+
+const helpers: NodeActions["helpers"] = new Map<
+  string | symbol,
+  (target: Target, ...args: never[]) => unknown
+>([
+  ["$path", (target, resource: unknown) => createNode(withResource(target, resource))],
+  ["$with", (target, options: unknown) => createNode(withOptions(target, options))],
+  ["$url", urlFor],
+  ["$request", (target, method: string, options: unknown) => runCall(target, method, undefined, options)],
+  [
+    "$paginate",
+    (target, params: unknown, options?: PaginateOptions) => paginate(runCall, target, params, options),
+  ],
+  ["$close", close],
+  [Symbol.asyncDispose, close],
+  ["toString", describe],
+]);
+
+const createNode = nodeFactory({ verb: runCall, helpers });
+
+/** Each proxy's root, kept off the instance so that inspecting one shows no secret. */
+export const roots = new WeakMap<object, Target>();
+
+/** The base of every adapter. It builds requests and reads responses; a subclass moves the bytes in `send`. */
+export abstract class RestProxy<Transport = object> {
+  /** A base that starts with `/`, `./` or `../` is resolved against `location` at the time of each call. */
+  constructor(baseUrl: string | URL, options?: Options<Transport>) {
+    const fixed = typeof baseUrl === "string" && /^\.{0,2}\//.test(baseUrl) ? undefined : parseBase(baseUrl);
+    const client: Client = {
+      base: () => fixed ?? resolveBase(baseUrl as string),
+      perform,
+      send: (request) => this.send(request as WireRequest<Transport>),
+      close: () => this.close(),
+    };
+    roots.set(
+      this,
+      withOptions({ route: { client, layers: [], settings: NO_SETTINGS, query: "" }, path: "" }, options),
+    );
+  }
+
+  /** The root of the dotted API. */
+  client<Api = DynamicClient<Transport>>(): Api {
+    return createNode(roots.get(this)!) as Api;
+  }
+
+  /**
+   * Makes one exchange: it follows no redirect, never retries, and resolves for any status. It owns
+   * `accept-encoding` and decoding. What it throws becomes a `NetworkError`.
+   */
+  protected abstract send(request: WireRequest<Transport>): Promise<WireResponse>;
+
+  /** Releases what the proxy created, never what it was handed. */
+  async close(): Promise<void> {}
+}

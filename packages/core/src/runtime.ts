@@ -1,0 +1,15 @@
+import { UsageError } from "./errors.js";
+
+/** For an adapter: true where the platform follows redirects and owns some headers. jsdom does not count. */
+export function inBrowser(): boolean {
+  return /^Mozilla(?!.*jsdom)/.test(globalThis.navigator?.userAgent);
+}
+
+/** Gets a global that some runtimes lack, jest's jsdom above all. */
+export function need<Name extends "TextDecoder" | "ReadableStream" | "Response" | "Blob" | "Headers">(
+  name: Name,
+): (typeof globalThis)[Name] {
+  const value = globalThis[name];
+  if (!value) throw new UsageError(`this needs the global ${name}, which is missing here. Add a polyfill.`);
+  return value;
+}

@@ -1,0 +1,106 @@
+import { TimeoutError } from "./errors.js";
+
+/**
+ * The lifetime of a call, an attempt or an exchange. It ends once, by `end` or by `abort`, and then aborts any
+ * child that is still open. It stands in for `AbortController`, which costs more on Node than the rest of a call.
+ */
+export class Scope {
+  ended = false;
+  aborted = false;
+  reason: unknown;
+  #callbacks: (() => void)[] = [];
+  #controller?: AbortController;
+  #timer?: ReturnType<typeof setTimeout>;
+
+  constructor(parent?: Scope) {
+    parent?.onEnd(() => this.abort(parent.reason));
+  }
+
+  get signal(): AbortSignal {
+    if (!this.#controller) {
+      const controller = (this.#controller = new AbortController());
+      this.onAbort((reason) => controller.abort(reason));
+    }
+    return this.#controller.signal;
+  }
+
+  onEnd(callback: () => void): void {
+    if (this.ended) callback();
+    else this.#callbacks.push(callback);
+  }
+
+  onAbort(callback: (reason: unknown) => void): void {
+    this.onEnd(() => this.aborted && callback(this.reason));
+  }
+
+  end(): void {
+    if (this.ended) return;
+    this.ended = true;
+    this.stopTimer();
+    for (const callback of this.#callbacks) callback();
+  }
+
+  abort(reason?: unknown): void {
+    if (this.ended) return;
+    this.aborted = true;
+    this.reason = reason === undefined ? new Error("The exchange was cancelled.") : reason;
+    this.end();
+  }
+
+  throwIfAborted(): void {
+    if (this.aborted) throw this.reason;
+  }
+
+  /** Aborts with a `TimeoutError` that names the limit as `option`. */
+  startTimer(timeout: number | false | undefined, option: string): void {
+    if (!timeout || this.ended) return;
+    this.#timer = later(
+      () => this.abort(new TimeoutError(`passed the limit of ${timeout} ms for ${option}.`, { timeout })),
+      timeout,
+    );
+  }
+
+  stopTimer(): void {
+    clearTimeout(this.#timer);
+  }
+
+  /** Settles with `work`, or with the abort if `work` ignores it. */
+  race<Value>(work: Promise<Value>): Promise<Value> {
+    return new Promise((resolve, reject) => {
+      this.onAbort(reject);
+      work.then(resolve, reject);
+    });
+  }
+
+  sleep(time: number): Promise<void> {
+    return this.race(
+      new Promise((resolve) => {
+        const timer = later(resolve, time);
+        this.onEnd(() => clearTimeout(timer));
+      }),
+    );
+  }
+
+  /** Aborts when `signal` does. Scopes share one listener, since Node warns of a leak past ten. */
+  follow(signal: AbortSignal): void {
+    if (signal.aborted) return this.abort(signal.reason);
+    const scopes = followers.get(signal) ?? new Set();
+    followers.set(signal, scopes.add(this));
+    signal.addEventListener("abort", abortFollowers);
+    this.onEnd(() => {
+      scopes.delete(this);
+      if (!scopes.size) signal.removeEventListener("abort", abortFollowers);
+    });
+  }
+}
+
+const followers = /* @__PURE__ */ new WeakMap<AbortSignal, Set<Scope>>();
+
+function abortFollowers(this: AbortSignal): void {
+  for (const scope of followers.get(this)!) scope.abort(this.reason);
+}
+
+/** A delay past 2^31 − 1 would fire at once. */
+function later(callback: () => void, time: number): ReturnType<typeof setTimeout> {
+  return setTimeout(callback, Math.min(time, 2 ** 31 - 1));
+}

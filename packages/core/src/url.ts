@@ -1,0 +1,49 @@
+import { UsageError } from "./errors.js";
+
+/** Encodes all but `A-Z a-z 0-9 - . _ ~`. */
+export function percentEncode(text: string): string {
+  if (/^[\w.~-]*$/.test(text)) return text;
+  try {
+    return encodeURIComponent(text).replace(/[!'()*]/g, percentByte);
+  } catch {
+    throw new UsageError("text with a lone surrogate cannot be encoded. Mend it with toWellFormed().");
+  }
+}
+
+export function percentByte(character: string): string {
+  return `%${character.charCodeAt(0).toString(16).toUpperCase()}`;
+}
+
+/** Encodes only what no URL can carry in its query, so that every transport sends the same bytes. */
+export function encodeTypedQuery(query: string): string {
+  return query.replace(/[^!$-&(-;=?-~]+/g, percentEncode);
+}
+
+export function appendQuery(url: string, query: string): string {
+  return query ? url + (url.includes("?") ? "&" : "?") + query : url;
+}
+
+/** Parses an http(s) URL, less its fragment. */
+export function httpUrl(url: string | URL, base?: string): URL | undefined {
+  try {
+    const parsed = new URL(url, base);
+    parsed.hash = "";
+    if (/^https?:$/.test(parsed.protocol)) return parsed;
+  } catch {
+    // Each caller has its own error for this.
+  }
+}
+
+export function withoutUserinfo(url: URL): string {
+  return url.origin + url.pathname + url.search;
+}
+
+/** For a URL that is already normal, which saves parsing it. */
+export function originOf(url: string): string {
+  return url.slice(0, url.indexOf("/", 8));
+}
+
+/** Hides the userinfo and query values of every URL in a text. */
+export function mask(text: string): string {
+  return text.replace(/\/\/[^\s/?]*@/g, "//").replace(/([?&][^\s=&?]*=)[^\s&]*/g, "$1***");
+}
