@@ -1,0 +1,36 @@
+import { latin1, utf8 } from "../bytes.js";
+import { UsageError } from "../errors.js";
+import { isRecord, kindOf } from "../values.js";
+
+/** An unset environment variable is the usual cause, and must never be sent as "undefined". */
+export function requireText(value: unknown, name: string, mayBeEmpty = false): string {
+  if (typeof value === "string" && (value || mayBeEmpty)) return value;
+  throw new UsageError(
+    `${name} must be a string${mayBeEmpty ? "" : " that is not empty"}, not ${kindOf(value)}.`,
+  );
+}
+
+export function requireKnown(options: object, helper: string, names: string[]): void {
+  if (!isRecord(options))
+    throw new UsageError(`${helper}() takes an object of options, not ${kindOf(options)}.`);
+  const unknown = Object.keys(options).find((name) => !names.includes(name));
+  if (unknown)
+    throw new UsageError(`${helper}() has no option "${unknown}". The options are ${names.join(", ")}.`);
+}
+
+export function requireOneOf(value: unknown, name: string, values: string[]): void {
+  if (!values.includes(value as string))
+    throw new UsageError(`${name} must be one of "${values.join('", "')}".`);
+}
+
+/** RFC 7617, in UTF-8. */
+export function basicHeader(username: string, password: string): string {
+  return `Basic ${btoa(latin1(utf8(`${username}:${password}`)))}`;
+}
+
+/** Takes the pairs that `drop` picks out of a URL's query, and leaves the others as they are written. */
+export function withoutParams(url: string, drop: (encodedName: string) => boolean): string {
+  const [path, query] = url.split(/\?(.*)/);
+  const kept = query?.split("&").filter((pair) => !drop(pair.split("=")[0]!));
+  return kept?.length ? `${path}?${kept.join("&")}` : path!;
+}

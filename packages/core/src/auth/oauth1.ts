@@ -1,0 +1,129 @@
+import { latin1 } from "../bytes.js";
+import { bodyChunks, isSource } from "../chunks.js";
+import { UsageError } from "../errors.js";
+import { mediaType } from "../media-type.js";
+import { FORM } from "../request/body.js";
+import { appendQuery, percentEncode } from "../url.js";
+import { entriesOf } from "../values.js";
+import type { Authenticator, WireRequest } from "../wire.js";
+import { requireKnown, requireOneOf, requireText, withoutParams } from "./credentials.js";
+import { baseString, hmacSigner, pairsOf, rsaSigner, type Signer } from "./oauth1-signature.js";
+
+/** The options of `oauth1`. */
+export interface OAuth1Options {
+  /** The client's identifier. */
+  consumerKey: string;
+  /** The client's shared secret, which RSA-SHA1 does not use. */
+  consumerSecret?: string;
+  /** The temporary or the access token. */
+  token?: string;
+  /** That token's secret. */
+  tokenSecret?: string;
+  /** Default: `"HMAC-SHA1"`. */
+  signatureMethod?: "HMAC-SHA1" | "HMAC-SHA256" | "RSA-SHA1" | "PLAINTEXT";
+  /** For RSA-SHA1: PKCS #8 or PKCS #1 PEM text, or a `CryptoKey`. */
+  privateKey?: string | Awaited<ReturnType<typeof crypto.subtle.importKey>>;
+  /** `oauth_callback`, when asking for a temporary token. */
+  callback?: string;
+  /** `oauth_verifier`, when asking for an access token. */
+  verifier?: string;
+  /** Sent in the header, and not signed. */
+  realm?: string;
+  /** Where the protocol's parameters go. Default: `"header"`. */
+  placement?: "header" | "query";
+  /** `false` leaves `oauth_version` out. Default: `"1.0"`. */
+  version?: string | boolean;
+  /** Default: 128 random bits. */
+  nonce?: () => string;
+  /** In seconds since 1970. Default: now. */
+  timestamp?: () => number | string;
+}
+
+const NAMES = [
+  "consumerKey",
+  "consumerSecret",
+  "token",
+  "tokenSecret",
+  "signatureMethod",
+  "privateKey",
+  "callback",
+  "verifier",
+  "realm",
+  "placement",
+  "version",
+  "nonce",
+  "timestamp",
+];
+
+function signerFor(method: string, { consumerSecret, tokenSecret = "", privateKey }: OAuth1Options): Signer {
+  requireOneOf(method, "signatureMethod", ["HMAC-SHA1", "HMAC-SHA256", "RSA-SHA1", "PLAINTEXT"]);
+  if (method === "RSA-SHA1") return rsaSigner(privateKey);
+  const secrets = [
+    requireText(consumerSecret, "consumerSecret", true),
+    requireText(tokenSecret, "tokenSecret", true),
+  ];
+  const key = secrets.map(percentEncode).join("&");
+  return method === "PLAINTEXT"
+    ? async () => key
+    : hmacSigner(key, method === "HMAC-SHA1" ? "SHA-1" : "SHA-256");
+}
+
+/** A form's fields are signed, and no other body is (RFC 5849, section 3.4.1.3.1). */
+async function formText(request: WireRequest): Promise<string> {
+  if (mediaType(request.headers["content-type"]) !== FORM) return "";
+  if (isSource(request.body))
+    throw new UsageError("oauth1() cannot sign a streamed form. Pass form(fields).");
+  let text = "";
+  for await (const chunk of bodyChunks(request)) text += latin1(chunk);
+  return text;
+}
+
+function randomNonce(): string {
+  return Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) =>
+    byte.toString(16).padStart(2, "0"),
+  ).join("");
+}
+
+/** Signs each request by OAuth 1.0 (RFC 5849). */
+export function oauth1(options: OAuth1Options): Authenticator {
+  requireKnown(options, "oauth1", NAMES);
+  const { signatureMethod = "HMAC-SHA1", placement = "header", version = true, realm } = options;
+  const { nonce = randomNonce, timestamp = () => Math.floor(Date.now() / 1000) } = options;
+  requireOneOf(placement, "placement", ["header", "query"]);
+  if (typeof nonce !== "function" || typeof timestamp !== "function") {
+    throw new UsageError("nonce and timestamp must be functions, since each request needs new ones.");
+  }
+  const sign = signerFor(signatureMethod, options);
+  const fixed = {
+    oauth_consumer_key: requireText(options.consumerKey, "consumerKey"),
+    oauth_token: options.token ?? undefined,
+    oauth_signature_method: signatureMethod,
+    oauth_version: version === true ? "1.0" : version || undefined,
+    oauth_callback: options.callback,
+    oauth_verifier: options.verifier,
+  };
+
+  return {
+    async authenticate(request) {
+      const protocol = entriesOf({ ...fixed, oauth_timestamp: timestamp(), oauth_nonce: nonce() }).map(
+        ([name, value]): [string, string] => [name, percentEncode(`${value}`)],
+      );
+      // A redirect or a next-page link may repeat those of an earlier request.
+      const url = withoutParams(
+        request.url,
+        (name) => name === "oauth_signature" || protocol.some(([own]) => own === name),
+      );
+      const [uri = "", query = ""] = url.split(/\?(.*)/);
+      const pairs = [...pairsOf(query), ...pairsOf(await formText(request)), ...protocol];
+      protocol.push(["oauth_signature", percentEncode(await sign(baseString(request.method, uri, pairs)))]);
+
+      if (placement === "query") {
+        request.url = appendQuery(url, protocol.map((pair) => pair.join("=")).join("&"));
+      } else {
+        if (realm !== undefined) protocol.unshift(["realm", realm.replace(/["\\]/g, "\\$&")]);
+        request.url = url;
+        request.headers.authorization = `OAuth ${protocol.map(([name, value]) => `${name}="${value}"`).join(", ")}`;
+      }
+    },
+  };
+}

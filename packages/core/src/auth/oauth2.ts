@@ -1,0 +1,100 @@
+import { UsageError } from "../errors.js";
+import { Scope } from "../scope.js";
+import type { Authenticator } from "../wire.js";
+import { requireKnown, requireText } from "./credentials.js";
+import type { ClientCredentialsOptions, RefreshTokenOptions, Token, TokenInput } from "./oauth2-options.js";
+import { tokenCache, TokenFailure } from "./token-cache.js";
+import { tokenRequester } from "./token-request.js";
+import { fitsHeader, readToken } from "./token-response.js";
+
+const COMMON = [
+  "tokenUrl",
+  "clientId",
+  "clientSecret",
+  "scope",
+  "extraParams",
+  "expiryBuffer",
+  "onTokenRefreshed",
+  "clientAuth",
+  "scheme",
+  "client",
+];
+
+function toToken({ accessToken, tokenType = "Bearer", expiresAt }: TokenInput): Token {
+  const date = expiresAt == null ? undefined : new Date(expiresAt);
+  if (date && isNaN(+date))
+    throw new UsageError("expiresAt must be a Date, an ISO string or epoch milliseconds.");
+  return { accessToken, tokenType, expiresAt: date };
+}
+
+/** Gets tokens by the client credentials grant (RFC 6749, section 4.4). */
+export function oauth2ClientCredentials(options: ClientCredentialsOptions): Authenticator {
+  requireKnown(options, "oauth2ClientCredentials", COMMON);
+  const { clientSecret, scheme = "Bearer", expiryBuffer, onTokenRefreshed } = options;
+  requireText(clientSecret, "clientSecret");
+  const request = tokenRequester(options);
+  return tokenCache({
+    fetchToken: async (context) =>
+      readToken(await request({ grant_type: "client_credentials" }, context), [clientSecret]),
+    schemeOf: () => scheme,
+    expiryBuffer,
+    onTokenRefreshed,
+  });
+}
+
+/** Gets tokens by the refresh token grant (RFC 6749, section 6), and follows rotation. */
+export function oauth2RefreshToken(options: RefreshTokenOptions): Authenticator {
+  requireKnown(options, "oauth2RefreshToken", [
+    ...COMMON,
+    "refreshToken",
+    "accessToken",
+    "expiresAt",
+    "tokenType",
+  ]);
+  const { clientSecret, accessToken, scheme = "Bearer", expiryBuffer, onTokenRefreshed } = options;
+  let refreshToken = requireText(options.refreshToken, "refreshToken");
+  const request = tokenRequester(options);
+  return tokenCache({
+    async fetchToken(context) {
+      const answer = await request({ grant_type: "refresh_token", refresh_token: refreshToken }, context);
+      const token = readToken(answer, [clientSecret, refreshToken]);
+      refreshToken = token.refreshToken ?? refreshToken;
+      return { ...token, refreshToken };
+    },
+    schemeOf: () => scheme,
+    initial: accessToken
+      ? toToken({ ...options, accessToken: requireText(accessToken, "accessToken") })
+      : undefined,
+    expiryBuffer,
+    onTokenRefreshed,
+  });
+}
+
+/** Gets tokens from a function of your own. Its `signal` fires after 30 s, and for no caller's abort. */
+export function oauth2Token(
+  provide: (signal: AbortSignal) => TokenInput | Promise<TokenInput>,
+  options: { expiryBuffer?: number } = {},
+): Authenticator {
+  if (typeof provide !== "function")
+    throw new UsageError("oauth2Token() takes a function that gives a token.");
+  requireKnown(options, "oauth2Token", ["expiryBuffer"]);
+  return tokenCache({
+    async fetchToken() {
+      const scope = new Scope();
+      scope.startTimer(30_000, "a token request");
+      try {
+        const token = await scope.race(Promise.resolve(provide(scope.signal)));
+        if (!fitsHeader(token?.accessToken))
+          throw new TokenFailure("the function gave no usable accessToken.");
+        return toToken(token);
+      } catch (error) {
+        throw scope.aborted ? new TokenFailure("the function took more than 30 s.") : error;
+      } finally {
+        scope.end();
+      }
+    },
+    // Some servers take the scheme only as the RFC spells it, though they issue "bearer".
+    schemeOf: ({ tokenType }) => tokenType.replace(/^(bearer)?$/i, "Bearer"),
+    expiryBuffer: options.expiryBuffer,
+  });
+}

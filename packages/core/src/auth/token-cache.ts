@@ -1,0 +1,91 @@
+import { AuthError, UsageError } from "../errors.js";
+import type { AuthContext, Authenticator, WireRequest } from "../wire.js";
+import type { Token } from "./oauth2-options.js";
+
+/** A token request that failed. Each waiting call makes an `AuthError` of its own from it, to name that call. */
+export class TokenFailure extends Error {
+  readonly details: object;
+
+  constructor(problem: string, details: object = {}) {
+    super(problem);
+    this.details = details;
+  }
+}
+
+interface CacheOptions {
+  fetchToken(context: AuthContext): Promise<Token>;
+  /** The scheme of the header. */
+  schemeOf(token: Token): string;
+  initial?: Token;
+  expiryBuffer?: number;
+  onTokenRefreshed?: (token: Token) => unknown;
+}
+
+interface Cached {
+  header: string;
+  staleAt: number;
+}
+
+/** An authenticator that keeps one token, and fetches the next once for all the calls that need it. */
+export function tokenCache({
+  fetchToken,
+  schemeOf,
+  initial,
+  expiryBuffer = 30_000,
+  onTokenRefreshed,
+}: CacheOptions): Authenticator {
+  if (typeof expiryBuffer !== "number" || !(expiryBuffer >= 0))
+    throw new UsageError("expiryBuffer must be a number from 0.");
+  const sentWith = new WeakMap<WireRequest, Cached>();
+  let current = initial && cache(initial);
+  let pending: Promise<Cached> | undefined;
+
+  function cache(token: Token, fetchedAt?: number): Cached {
+    const expiresAt = token.expiresAt?.getTime() ?? Infinity;
+    // A life shorter than the buffer would otherwise bring a token request for every call.
+    const halfLife = fetchedAt === undefined ? -Infinity : (fetchedAt + expiresAt) / 2;
+    return {
+      header: `${schemeOf(token)} ${token.accessToken}`,
+      staleAt: Math.max(expiresAt - expiryBuffer, halfLife),
+    };
+  }
+
+  async function renew(context: AuthContext): Promise<Cached> {
+    const token = await fetchToken(context);
+    // In force before the callback runs, so that it survives a throw, and the callback may use this client.
+    const fresh = (current = cache(token, Date.now()));
+    await onTokenRefreshed?.(token);
+    return fresh;
+  }
+
+  async function next(context: AuthContext): Promise<Cached> {
+    const stale = current;
+    try {
+      const fresh = await (pending ??= renew(context).finally(() => (pending = undefined)));
+      // That renewal was only waiting for its callback, and its token is the one that has gone stale.
+      return fresh === stale ? await next(context) : fresh;
+    } catch (error) {
+      throw error instanceof TokenFailure
+        ? new AuthError(`could not get a token: ${error.message}`, error.details)
+        : error;
+    }
+  }
+
+  function apply(request: WireRequest, token: Cached): void {
+    request.headers.authorization = token.header;
+    sentWith.set(request, token);
+  }
+
+  return {
+    authenticate(request, context) {
+      if (current && Date.now() < current.staleAt) return apply(request, current);
+      return next(context).then((token) => apply(request, token));
+    },
+    onUnauthorized(request) {
+      // A late 401 for an older token leaves the current one alone.
+      const refused = sentWith.get(request);
+      if (refused) refused.staleAt = 0;
+      return true;
+    },
+  };
+}

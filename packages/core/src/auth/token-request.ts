@@ -1,0 +1,107 @@
+import { utf8 } from "../bytes.js";
+import { RestError, UsageError } from "../errors.js";
+import type { Result } from "../options.js";
+import { FORM } from "../request/body.js";
+import { form } from "../request/body-helpers.js";
+import { USER_AGENT } from "../request/build.js";
+import { pickHeaders } from "../request/headers.js";
+import { encodeParams } from "../request/params.js";
+import { decodeText } from "../response/text.js";
+import { httpUrl, percentEncode, withoutUserinfo } from "../url.js";
+import { entriesOf, mergeEntries, type Entry } from "../values.js";
+import type { AuthContext } from "../wire.js";
+import { basicHeader, requireOneOf, requireText } from "./credentials.js";
+import type { OAuth2Options } from "./oauth2-options.js";
+import { TokenFailure } from "./token-cache.js";
+
+/** The token endpoint's answer: its body as text, or as a `client` has parsed it. */
+export interface TokenAnswer {
+  status: number;
+  body: unknown;
+}
+
+interface Carrier {
+  $path(url: URL): { post(body: unknown, options: object): Promise<Result<string>> };
+}
+
+type Headers = Record<string, string>;
+
+async function viaTransport(
+  context: AuthContext,
+  url: URL,
+  fields: Entry[],
+  headers: Headers,
+): Promise<TokenAnswer> {
+  const response = await context.send({
+    method: "POST",
+    url: withoutUserinfo(url),
+    headers: pickHeaders({ ...headers, "user-agent": USER_AGENT }),
+    body: utf8(encodeParams(fields, {})),
+  });
+  return { status: response.status, body: decodeText(response.body, `${response.headers["content-type"]}`) };
+}
+
+async function viaClient(client: Carrier, url: URL, fields: Entry[], headers: Headers): Promise<TokenAnswer> {
+  const options = {
+    headers,
+    auth: false,
+    retry: false,
+    redirects: 0,
+    timeout: 30_000,
+    as: "text",
+    result: true,
+  };
+  const result = await client.$path(url).post(form(new URLSearchParams(encodeParams(fields, {}))), options);
+  if (result.ok) return { status: result.status, body: result.data };
+  if (result.error.name !== "HttpError") throw result.error;
+  return { status: result.error.status, body: result.error.body };
+}
+
+/** RFC 6749, section 2.3.1. */
+function clientProof({
+  clientId,
+  clientSecret,
+  clientAuth = clientSecret ? "basic" : "body",
+}: OAuth2Options): [Entry[], Headers] {
+  requireText(clientId, "clientId");
+  requireOneOf(clientAuth, "clientAuth", ["basic", "basic-raw", "body"]);
+  if (clientAuth === "body")
+    return [entriesOf({ client_id: clientId, client_secret: clientSecret || undefined }), {}];
+  const encode = (text: string): string =>
+    clientAuth === "basic" ? percentEncode(text).replaceAll("%20", "+") : text;
+  return [[], { authorization: basicHeader(encode(clientId), encode(clientSecret ?? "")) }];
+}
+
+/** Checks the options, and gives the function that posts a grant to the token endpoint. */
+export function tokenRequester(
+  options: OAuth2Options,
+): (grant: object, context: AuthContext) => Promise<TokenAnswer> {
+  const { tokenUrl, scope = [], extraParams = {}, client } = options;
+  const url = httpUrl(tokenUrl, tokenUrl && globalThis.location?.href);
+  if (!url) throw new UsageError("tokenUrl must be a URL that starts with http:// or https://.");
+  if (client && typeof (client as Carrier).$path !== "function")
+    throw new UsageError("client must be a restproxy client.");
+  const [proof, proofHeaders] = clientProof(options);
+  const common = mergeEntries(entriesOf(extraParams), [
+    ...proof,
+    ["scope", [scope].flat().join(" ") || null],
+  ]);
+  const headers = { accept: "application/json", "content-type": FORM, ...proofHeaders };
+  // Refuses a nested value now, and not at the first call.
+  encodeParams(common, {});
+
+  return async (grant, context) => {
+    const fields = mergeEntries(entriesOf(grant), common);
+    try {
+      return await (client
+        ? viaClient(client as Carrier, url, fields, headers)
+        : viaTransport(context, url, fields, headers));
+    } catch (error) {
+      // Only our own errors are known to hold no secret.
+      if (error instanceof RestError) throw new TokenFailure(error.message, { cause: error });
+      throw new TokenFailure(
+        `the request to ${url.origin} failed with ${(error as Error | undefined)?.name}.`,
+      );
+    }
+  };
+}
