@@ -1,0 +1,84 @@
+import { UsageError, WrappingProxy } from "@restproxy/core";
+import type {
+  Answer,
+  DynamicClient,
+  Inherited,
+  Options,
+  WireRequest,
+  WireResponse,
+  WrappedCall,
+} from "@restproxy/core";
+import axios, { type AxiosInstance, type AxiosRequestConfig } from "axios";
+import { exchange } from "./pipes/exchange.js";
+import { inheritedOptions } from "./wrap/inherited.js";
+import { runThrough } from "./wrap/run-through.js";
+
+/** Passed to axios: connection settings such as `httpsAgent`, `proxy` and `adapter`, and flags for interceptors. */
+export type AxiosTransport = Omit<
+  AxiosRequestConfig,
+  "url" | "baseURL" | "method" | "headers" | "params" | "data" | "signal" | "responseType" | "decompress"
+> & { [setting: string]: unknown };
+
+/** The options of a client that wraps an axios instance. */
+export interface AxiosInstanceOptions extends Options<AxiosTransport> {
+  /** Takes the place of the instance's `baseURL`. */
+  baseUrl?: string | URL;
+}
+
+/** All that is asked of an instance, so that one typed by another copy of axios fits. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- axios's ESM and CommonJS types do not match
+export type AxiosLike = { request(config: any): Promise<unknown>; defaults: object; interceptors: object };
+
+/** Sends requests with axios, or with an application's own instance of it. */
+export class AxiosProxy extends WrappingProxy<AxiosTransport> {
+  readonly #instance?: AxiosInstance;
+  readonly #hasOwnBase: boolean;
+
+  /** `createClient` is the short way to make one. */
+  constructor(base: string | URL | AxiosLike, options: AxiosInstanceOptions = {}) {
+    const { baseUrl, ...rest } = options;
+    const wraps = typeof base === "function" || "interceptors" in Object(base);
+    super(wraps ? baseUrl : ((base ?? "") as string | URL), wraps ? rest : options);
+    this.#instance = wraps ? (base as AxiosInstance) : undefined;
+    this.#hasOwnBase = baseUrl !== undefined;
+    if (wraps && !this.#instance?.interceptors)
+      throw new UsageError("expected a base URL or an axios instance.");
+  }
+
+  /** The instance's `baseURL`. */
+  protected inheritedBase(): string | undefined {
+    return this.#instance?.defaults.baseURL;
+  }
+
+  /** The instance's defaults. */
+  protected inherited(method: string): Inherited | undefined {
+    return this.#instance && inheritedOptions(this.#instance.defaults, method);
+  }
+
+  /** Runs the call as one `instance.request()`, so that its interceptors run once. */
+  protected override wrapCall(call: WrappedCall): Promise<Answer> {
+    return runThrough(this.#instance!, call, this.#hasOwnBase);
+  }
+
+  /** Makes one exchange with axios's adapter, below any interceptors. */
+  protected send(request: WireRequest<AxiosTransport>): Promise<WireResponse> {
+    return exchange(request, {
+      ...(this.#instance ?? axios).defaults,
+      ...request.transport,
+    } as AxiosRequestConfig);
+  }
+}
+
+/** Makes a client that sends with axios. */
+export function createClient<Api = DynamicClient<AxiosTransport>>(
+  baseUrl: string | URL,
+  options?: Options<AxiosTransport>,
+): Api;
+/** Makes a client that sends through an axios instance, which keeps its defaults and interceptors and is never changed. */
+export function createClient<Api = DynamicClient<AxiosTransport>>(
+  instance: AxiosLike,
+  options?: AxiosInstanceOptions,
+): Api;
+export function createClient<Api>(base: string | URL | AxiosLike, options?: AxiosInstanceOptions): Api {
+  return new AxiosProxy(base, options).client<Api>();
+}

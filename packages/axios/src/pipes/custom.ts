@@ -1,0 +1,85 @@
+// A custom adapter, such as axios-mock-adapter's, expects what axios usually gives one: a relative `url`, the
+// query as `params` and text as a string. It may answer with any value.
+import type { WireRequest, WireResponse } from "@restproxy/core";
+import type { AxiosRequestConfig, AxiosResponse } from "axios";
+import { node } from "../platform.js";
+import { decodedResponse, wholeBody, type Pipe } from "./pipe.js";
+
+/** The query that is being sent, with each value as the caller typed it where that is known. */
+function paramsOf(query: string, typed: Record<string, unknown> = {}): Record<string, unknown> {
+  const sent = new URLSearchParams(query);
+  const entries = [...sent.keys()].map((name): [string, unknown] => {
+    const root = [name, name.split(/[[.]/)[0]!].find((key) => Object.hasOwn(typed, key));
+    const values = sent.getAll(name);
+    if (root && (typeof typed[root] === "object" || `${typed[root]}` === values[0]))
+      return [root, typed[root]];
+    return [name, values.length > 1 ? values : values[0]];
+  });
+  return Object.fromEntries(entries);
+}
+
+function address(
+  request: WireRequest,
+  { baseURL, url = "", params }: AxiosRequestConfig,
+): AxiosRequestConfig {
+  const [path = "", query] = request.url.split(/\?(.*)/);
+  const relative = url.split("?")[0]!;
+  const joined = baseURL ? `${baseURL.replace(/\/+$/, "")}/${relative.replace(/^\/+/, "")}` : relative;
+  const page = globalThis.location?.href ?? request.url;
+  const unchanged =
+    !!(baseURL ?? globalThis.location) &&
+    new URL(joined, page).href.replace(/\/$/, "") === path.replace(/\/$/, "");
+  return {
+    ...(unchanged ? { baseURL, url: relative } : { url: path }),
+    ...(query && { params: paramsOf(query, params ?? {}), paramsSerializer: { serialize: () => query } }),
+  };
+}
+
+function textOf({ body, headers }: WireRequest): string | undefined {
+  if (!ArrayBuffer.isView(body) || !/json|^text\/|xml|urlencoded/.test(headers["content-type"] ?? "")) return;
+  try {
+    // jsdom has no `TextDecoder`.
+    return decodeURIComponent(Array.from(body, (byte) => `%${byte.toString(16).padStart(2, "0")}`).join(""));
+  } catch {
+    return undefined;
+  }
+}
+
+function bytesOf(text: string): Uint8Array {
+  return Uint8Array.from(unescape(encodeURIComponent(text)), (byte) => byte.charCodeAt(0));
+}
+
+async function read(response: AxiosResponse): Promise<WireResponse> {
+  const { data } = response;
+  const tag = Object.prototype.toString.call(data);
+  if (data === undefined || ArrayBuffer.isView(data) || data?.[Symbol.asyncIterator] || data?.getReader) {
+    data?.on?.("error", () => {});
+    return decodedResponse(response, data);
+  }
+  if (/ArrayBuffer|Blob|File/.test(tag))
+    return decodedResponse(response, new Uint8Array((await data.arrayBuffer?.()) ?? data));
+
+  const isText = typeof data === "string";
+  const wire = decodedResponse(response, bytesOf(isText ? data : JSON.stringify(data)));
+  const type = wire.headers["content-type"]?.toString().replace(/;.*/, "");
+  return {
+    ...wire,
+    headers: {
+      ...wire.headers,
+      "content-type": isText || type?.includes("json") ? type : "application/json",
+    },
+  };
+}
+
+export const customPipe: Pipe = {
+  config: async (request, settings) => ({
+    ...address(request, settings),
+    headers: request.headers,
+    data:
+      textOf(request) ??
+      (node && !("XMLHttpRequest" in globalThis) ? node.nodeBody(request) : await wholeBody(request)),
+    responseType: request.streamed ? "stream" : "arraybuffer",
+    maxContentLength: request.streamed ? -1 : request.maxResponseSize,
+  }),
+  read,
+};

@@ -1,0 +1,77 @@
+import { LimitError, passThrough, UsageError, type WireRequest, type WireResponse } from "@restproxy/core";
+import axios, { AxiosHeaders } from "axios";
+import type {
+  AxiosAdapter,
+  AxiosError,
+  AxiosRequestConfig,
+  AxiosResponse,
+  InternalAxiosRequestConfig,
+} from "axios";
+import { node } from "../platform.js";
+import { customPipe } from "./custom.js";
+import { httpPipe } from "./http.js";
+import type { Pipe } from "./pipe.js";
+import { fetchPipe, xhrPipe } from "./web.js";
+
+function choose(request: WireRequest, config: AxiosRequestConfig): [AxiosAdapter, Pipe] {
+  const wanted = [config.adapter ?? axios.defaults.adapter!].flat();
+  const get = axios.getAdapter as (
+    adapters: unknown,
+    config: AxiosRequestConfig,
+  ) => AxiosAdapter & { adapterName?: string };
+  const adapter = get(wanted, config);
+  if (adapter.adapterName === "http") return [adapter, node ? httpPipe(node) : customPipe];
+  if (adapter.adapterName !== "xhr") return [adapter, wanted.includes(adapter) ? customPipe : fetchPipe];
+  // XMLHttpRequest gives nothing until the end, which a live stream never reaches.
+  const canStream = request.streamed && wanted.includes("fetch") && "fetch" in globalThis;
+  return canStream ? [get("fetch", config), fetchPipe] : [adapter, xhrPipe];
+}
+
+/** Sorts an adapter's failure into the network's, which is thrown as it is, and the rest. */
+function classify(error: AxiosError, request: WireRequest): unknown {
+  if (axios.isCancel(error)) return passThrough(error);
+  if (!error?.isAxiosError && typeof error?.code !== "string") return passThrough(error);
+  if (/maxContentLength/.test(error.message)) {
+    const limit = request.maxResponseSize;
+    return new LimitError(`the body is over ${limit} bytes. Raise maxResponseSize, or stream it.`, { limit });
+  }
+  const refused =
+    /^ERR_(BAD_OPTION|NOT_SUPPORT)/.test(error.code ?? "") || /maxBodyLength/.test(error.message);
+  return refused ? new UsageError(`axios refused the request: ${error.message}.`) : error;
+}
+
+/** Makes one exchange with whichever adapter `settings` names. */
+export async function exchange(request: WireRequest, settings: AxiosRequestConfig): Promise<WireResponse> {
+  const [adapter, pipe] = choose(request, settings);
+  const { headers, ...particular } = await pipe.config(request, settings);
+  const theirs = settings.signal as AbortSignal | undefined;
+  const config = {
+    ...settings,
+    method: request.method.toLowerCase(),
+    baseURL: undefined,
+    url: request.url,
+    allowAbsoluteUrls: true,
+    params: undefined,
+    auth: undefined,
+    // `false` stops axios from filling these in.
+    headers: new AxiosHeaders({ "content-type": false, "user-agent": false, ...headers }),
+    signal: theirs ? AbortSignal.any([theirs, request.signal]) : request.signal,
+    withXSRFToken: request.trusted && !request.bare ? settings.withXSRFToken : false,
+    validateStatus: null,
+    timeout: 0,
+    maxRedirects: 0,
+    maxContentLength: -1,
+    ...particular,
+  };
+
+  let response: AxiosResponse;
+  try {
+    response = await adapter(config as InternalAxiosRequestConfig);
+  } catch (error) {
+    // A custom adapter may reject for a status, whatever `validateStatus` says.
+    const answered = pipe === customPipe && (error as AxiosError | undefined)?.response;
+    if (!answered || answered.status < 300) throw classify(error as AxiosError, request);
+    response = answered;
+  }
+  return pipe.read(response, request);
+}

@@ -1,0 +1,34 @@
+import { bodyChunks, dropCoding, type WireRequest, type WireResponse } from "@restproxy/core";
+import type { AxiosRequestConfig, AxiosResponse } from "axios";
+
+export type PipeConfig = Omit<AxiosRequestConfig, "headers"> & { headers: Record<string, string> };
+
+/** How one kind of axios adapter is made to move bytes and nothing else. */
+export interface Pipe {
+  config(request: WireRequest, settings: AxiosRequestConfig): PipeConfig | Promise<PipeConfig>;
+  read(response: AxiosResponse, request: WireRequest): WireResponse | Promise<WireResponse>;
+}
+
+export function wireHeaders(headers: object | undefined): WireResponse["headers"] {
+  const entries = Object.entries(headers ?? {}).filter(([, value]) => value != null && value !== false);
+  return Object.fromEntries(
+    entries.map(([name, value]) => [name.toLowerCase(), Array.isArray(value) ? value : `${value}`]),
+  );
+}
+
+/** For a response that axios or the platform has decoded. */
+export function decodedResponse(
+  { status, statusText, headers }: AxiosResponse,
+  body: WireResponse["body"],
+): WireResponse {
+  return { status, statusText, headers: dropCoding(wireHeaders(headers)), body };
+}
+
+/** A body for an adapter that cannot stream one. */
+export async function wholeBody(request: WireRequest): Promise<Uint8Array | Blob | undefined> {
+  const { body } = request;
+  if (!body || !(Symbol.asyncIterator in body)) return body;
+  const parts: Blob[] = [];
+  for await (const chunk of bodyChunks(request)) parts.push(new Blob([chunk as BlobPart]));
+  return new Blob(parts);
+}

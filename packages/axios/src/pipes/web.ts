@@ -1,0 +1,47 @@
+import { bodyChunks, inBrowser, type WireRequest } from "@restproxy/core";
+import { node } from "../platform.js";
+import { decodedResponse, wholeBody, type Pipe } from "./pipe.js";
+
+export const xhrPipe: Pipe = {
+  async config(request) {
+    // XMLHttpRequest logs an error for each header that is its own to set.
+    const { "content-length": _length, "user-agent": _agent, ...headers } = request.headers;
+    return { headers, data: await wholeBody(request), responseType: "arraybuffer" };
+  },
+  read(response, request) {
+    const url = response.request?.responseURL as string | undefined;
+    const body = response.data && new Uint8Array(response.data);
+    return { ...decodedResponse(response, body), url: url && url !== request.url ? url : undefined };
+  },
+};
+
+function webStream(request: WireRequest): ReadableStream<Uint8Array> {
+  const chunks = bodyChunks(request);
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await chunks.next();
+      if (done) controller.close();
+      else controller.enqueue(value);
+    },
+  });
+}
+
+export const fetchPipe: Pipe = {
+  async config(request, { fetchOptions }) {
+    const { body } = request;
+    const headers = { ...request.headers };
+    if (inBrowser()) {
+      // A browser hides the `Location` of a redirect that it does not follow.
+      return { headers, data: await wholeBody(request), responseType: "stream", maxRedirects: undefined };
+    }
+    // fetch appends `identity` to a range request by itself.
+    if (node && !headers.range) headers["accept-encoding"] = node.acceptEncoding(request);
+    return {
+      headers,
+      data: !body || ArrayBuffer.isView(body) ? body : webStream(request),
+      responseType: "stream",
+      fetchOptions: { ...fetchOptions, redirect: "manual" },
+    };
+  },
+  read: (response) => decodedResponse(response, response.data),
+};

@@ -1,0 +1,52 @@
+// The core encodes and decodes in the place of axios's stock transforms. The user's own still get what they
+// expect: objects or text, by where they stand beside the stock one.
+import type { WrappedCall } from "@restproxy/core";
+import type { AxiosRequestConfig, AxiosRequestTransformer, AxiosResponseTransformer } from "axios";
+
+/** By its text, as an instance may come from another copy of axios, and a minifier keeps property names. */
+function isStock(transform: unknown): boolean {
+  return /formSerializer|forcedJSONParsing/.test(`${transform}`);
+}
+
+export function requestTransforms(
+  given: AxiosRequestConfig["transformRequest"],
+  call: WrappedCall,
+): AxiosRequestTransformer[] {
+  const stringify: AxiosRequestTransformer = (data, headers) => {
+    const isPlain =
+      /Object|Array\]/.test(Object.prototype.toString.call(data)) && !ArrayBuffer.isView(data) && !data.pipe;
+    const isJson =
+      (call.bodyKind ?? "json") === "json" && /json/.test(`${headers.getContentType() || "json"}`);
+    if (!isPlain || !isJson) return data;
+    if (!headers.getContentType()) headers.setContentType("application/json", true);
+    return call.json.stringify(data);
+  };
+  const chain = [given ?? []].flat();
+  return chain.flatMap((transform, index) =>
+    !isStock(transform) ? transform : index < chain.length - 1 ? stringify : [],
+  );
+}
+
+export interface ResponseTransforms {
+  transforms: AxiosResponseTransformer[];
+  /** True when the first to see the body is the user's, which then expects text. */
+  text: boolean;
+}
+
+export function responseTransforms(
+  given: AxiosRequestConfig["transformResponse"],
+  call: WrappedCall,
+): ResponseTransforms {
+  const parse: AxiosResponseTransformer = (data) => {
+    try {
+      return typeof data === "string" ? call.json.parse(data) : data;
+    } catch {
+      return data;
+    }
+  };
+  const chain = [given ?? []].flat();
+  return {
+    transforms: chain.flatMap((transform, index) => (!isStock(transform) ? transform : index ? parse : [])),
+    text: !isStock(chain[0]),
+  };
+}

@@ -1,0 +1,68 @@
+import { inBrowser, passThrough, RestProxy, UsageError } from "@restproxy/core";
+import type { DynamicClient, Options, WireRequest, WireResponse } from "@restproxy/core";
+import { readResponse, requestInit } from "./platform.js";
+
+/** Any fetch: the global one, node-fetch 2 or 3, undici's, or a framework's. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- each of them has a `RequestInit` of its own
+export type Fetch = (url: string, init: any) => Promise<unknown>;
+
+/** Passed to fetch: standard settings such as `credentials` and `cache`, or its own, such as `agent` and `next`. */
+export type FetchTransport = Omit<
+  RequestInit,
+  "method" | "headers" | "body" | "signal" | "redirect" | "dispatcher"
+> & {
+  [setting: string]: unknown;
+};
+
+/** The options of a fetch client. */
+export interface FetchOptions extends Options<FetchTransport> {
+  /** Default: the global `fetch`, looked up at each call. */
+  fetch?: Fetch;
+}
+
+/** Frameworks throw from fetch to steer a render, and such an error must reach them as it is. */
+function isNetworkFailure(error: { name?: string; message?: string; code?: unknown } | undefined): boolean {
+  return (
+    typeof error?.code === "string" ||
+    /^(TypeError|FetchError)|network connection lost/i.test(`${error?.name} ${error?.message}`)
+  );
+}
+
+/** Sends requests with fetch. */
+export class FetchProxy extends RestProxy<FetchTransport> {
+  readonly #fetch?: Fetch;
+
+  /** `createClient` is the short way to make one. */
+  constructor(baseUrl: string | URL, { fetch, ...options }: FetchOptions = {}) {
+    super(baseUrl, options);
+    if (fetch && typeof fetch !== "function") throw new UsageError("the option fetch must be a function.");
+    this.#fetch = fetch;
+  }
+
+  /** Makes one exchange. */
+  protected async send(request: WireRequest<FetchTransport>): Promise<WireResponse> {
+    const fetch = this.#fetch ?? globalThis.fetch;
+    if (!fetch) throw new UsageError("there is no global fetch here. Pass the option fetch.");
+    const init = {
+      ...request.transport,
+      method: request.method,
+      signal: request.signal,
+      // A browser hides the `Location` of a redirect that it does not follow.
+      redirect: inBrowser() ? "follow" : "manual",
+      ...(await requestInit(request, !this.#fetch)),
+    };
+    try {
+      return readResponse((await fetch(request.url, init)) as Response);
+    } catch (error) {
+      throw isNetworkFailure(error as Error) ? error : passThrough(error);
+    }
+  }
+}
+
+/** Makes a client that sends with fetch. */
+export function createClient<Api = DynamicClient<FetchTransport>>(
+  baseUrl: string | URL,
+  options?: FetchOptions,
+): Api {
+  return new FetchProxy(baseUrl, options).client<Api>();
+}

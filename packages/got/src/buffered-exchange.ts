@@ -1,0 +1,67 @@
+import { isDeepStrictEqual } from "node:util";
+import { dropCoding, LimitError, type WireRequest, type WireResponse } from "@restproxy/core";
+import type { CancelableRequest, Got, RequestError, Response } from "got" with {
+  "resolution-mode": "import",
+};
+import { pipeOptions, type GotTransport } from "./pipe.js";
+
+/** Whether `body` is still what got made of the bytes, which then keep their charset and their big integers. */
+function isUntouched({ body, rawBody, request }: Response): boolean {
+  if (!rawBody || !request) return false;
+  const text = Buffer.from(rawBody).toString(request.options.encoding);
+  if (typeof body === "string" && body === text) return true;
+  try {
+    return (
+      request.options.responseType === "json" && isDeepStrictEqual(body, request.options.parseJson(text))
+    );
+  } catch {
+    return false;
+  }
+}
+
+/** The response as the hooks have left it. */
+function toWire(response: Response, instance: Got): WireResponse {
+  const { statusCode: status, statusMessage: statusText, body } = response;
+  const headers = dropCoding(response.headers ?? {});
+  if (ArrayBuffer.isView(body)) return { status, statusText, headers, body: body as Uint8Array };
+  if (isUntouched(response)) return { status, statusText, headers, body: response.rawBody };
+
+  const isText = typeof body === "string";
+  const { "content-length": _length, "content-type": type, ...rest } = headers;
+  return {
+    status,
+    statusText,
+    headers: { ...rest, "content-type": isText ? type && `${type}`.replace(/;.*/, "") : "application/json" },
+    body: Buffer.from(isText ? body : (instance.defaults.options.stringifyJson(body) ?? "")),
+  };
+}
+
+/** Makes one exchange with got's promise API, the only one that runs `afterResponse` hooks. */
+export async function bufferedExchange(
+  instance: Got,
+  request: WireRequest<GotTransport>,
+): Promise<WireResponse> {
+  const { body, maxResponseSize: limit = Infinity } = request;
+  const overLimit = new AbortController();
+  const options = pipeOptions(request);
+  // A stream is spent, so a hook's replay would send it empty.
+  if (body && Symbol.asyncIterator in body) options.retry = { limit: 0, calculateDelay: () => 0 };
+
+  try {
+    const signal = AbortSignal.any([request.signal, overLimit.signal]);
+    const pending = instance(request.url, { ...options, signal, decompress: true, resolveBodyOnly: false });
+    (pending as CancelableRequest).on("downloadProgress", ({ transferred }) => {
+      if (transferred > limit) overLimit.abort();
+    });
+    return toWire((await pending) as Response, instance);
+  } catch (error) {
+    if (overLimit.signal.aborted) {
+      throw new LimitError(`the body is over ${limit} bytes. Raise maxResponseSize, or stream it.`, {
+        limit,
+      });
+    }
+    const { name, response } = error as RequestError;
+    if (response && (name === "ParseError" || name === "RetryError")) return toWire(response, instance);
+    throw error;
+  }
+}

@@ -1,0 +1,58 @@
+import { UsageError, WrappingProxy } from "@restproxy/core";
+import type { DynamicClient, Inherited, Options, WireRequest, WireResponse } from "@restproxy/core";
+import * as library from "got";
+import type { Got } from "got" with { "resolution-mode": "import" };
+import { inheritedOptions } from "./inherited.js";
+import { instanceExchange } from "./instance-exchange.js";
+import { streamExchange, type GotTransport } from "./pipe.js";
+
+/** The options of a client that wraps a got instance. */
+export interface GotInstanceOptions extends Options<GotTransport> {
+  /** Takes the place of the instance's `prefixUrl`. */
+  baseUrl?: string | URL;
+}
+
+/** Sends requests with got, or with an application's own instance of it. */
+export class GotProxy extends WrappingProxy<GotTransport> {
+  readonly #instance?: Got;
+
+  /** `createClient` is the short way to make one. */
+  constructor(base: string | URL | Got, options: GotInstanceOptions = {}) {
+    const { baseUrl, ...rest } = options;
+    const instance = typeof base === "function" ? base : undefined;
+    super(instance ? baseUrl : ((base ?? "") as string | URL), instance ? rest : options);
+    if (instance && !instance.defaults?.options)
+      throw new UsageError("expected a base URL or a got instance.");
+    this.#instance = instance;
+  }
+
+  /** The instance's `prefixUrl`. */
+  protected inheritedBase(): string | undefined {
+    return this.#instance?.defaults.options.prefixUrl.toString();
+  }
+
+  /** The instance's defaults. */
+  protected inherited(): Inherited | undefined {
+    return this.#instance && inheritedOptions(this.#instance);
+  }
+
+  /** Makes one exchange. */
+  protected send(request: WireRequest<GotTransport>): Promise<WireResponse> {
+    // The named export, because the default one differs under `require`.
+    return this.#instance ? instanceExchange(this.#instance, request) : streamExchange(library.got, request);
+  }
+}
+
+/** Makes a client that sends with got. */
+export function createClient<Api = DynamicClient<GotTransport>>(
+  baseUrl: string | URL,
+  options?: Options<GotTransport>,
+): Api;
+/** Makes a client that sends through a got instance, which keeps its defaults and hooks and is never changed. */
+export function createClient<Api = DynamicClient<GotTransport>>(
+  instance: Got,
+  options?: GotInstanceOptions,
+): Api;
+export function createClient<Api>(base: string | URL | Got, options?: GotInstanceOptions): Api {
+  return new GotProxy(base, options).client<Api>();
+}

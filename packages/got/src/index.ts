@@ -1,0 +1,3 @@
+export * from "@restproxy/core";
+export { createClient, GotProxy, type GotInstanceOptions } from "./got-proxy.js";
+export type { GotTransport } from "./pipe.js";

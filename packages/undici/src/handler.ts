@@ -1,0 +1,120 @@
+import { UsageError, type WireRequest, type WireResponse } from "@restproxy/core";
+import { ChunkQueue } from "./chunk-queue.js";
+
+interface Controller {
+  abort(reason: Error): void;
+  pause(): void;
+  resume(): void;
+}
+
+type Headers = WireResponse["headers"];
+
+function parseHeaders(raw: (Buffer | string)[]): Headers {
+  const headers: Headers = Object.create(null);
+  for (let index = 0; index < raw.length; index += 2) {
+    const name = raw[index]!.toString("latin1").toLowerCase();
+    const value = raw[index + 1]!.toString("latin1");
+    headers[name] = name in headers ? [headers[name]!, value].flat() : value;
+  }
+  return headers;
+}
+
+/** Turns one dispatch into a `WireResponse`. */
+export class Handler {
+  readonly #resolve: (response: WireResponse) => void;
+  readonly #reject: (error: Error) => void;
+  #controller?: Controller;
+  #queue?: ChunkQueue;
+  #response?: WireResponse;
+  #cancelled = false;
+  #done = false;
+
+  constructor(
+    request: WireRequest,
+    resolve: (response: WireResponse) => void,
+    reject: (error: Error) => void,
+  ) {
+    this.#resolve = resolve;
+    this.#reject = reject;
+    const { onAbort } = request;
+    if (onAbort) onAbort(() => this.#cancel());
+    else request.signal.addEventListener("abort", () => this.#cancel());
+  }
+
+  #cancel(): void {
+    if (this.#done) return;
+    this.#cancelled = true;
+    const reason = new Error("The exchange was cancelled.");
+    this.#controller?.abort(reason);
+    this.#reject(reason);
+  }
+
+  onRequestStart(controller: Controller): void {
+    this.#controller = controller;
+    if (this.#cancelled) this.#cancel();
+  }
+
+  onResponseStart(controller: Controller, status: number, headers: Headers, statusText?: string): void {
+    if (status < 200) return;
+    const body = (this.#queue = new ChunkQueue(() => controller.resume()));
+    const response = (this.#response = { status, statusText, headers, body, cancel: () => this.#cancel() });
+    // The rest of the packet is parsed first. If it ends the response, the body goes on as plain bytes.
+    queueMicrotask(() => {
+      this.#response = undefined;
+      this.#resolve(response);
+    });
+  }
+
+  onResponseData(controller: Controller, chunk: Buffer): void {
+    if (!this.#queue!.push(chunk)) controller.pause();
+  }
+
+  onResponseEnd(): void {
+    this.#done = true;
+    if (this.#response) this.#response.body = this.#queue!.take();
+    else this.#queue?.end();
+  }
+
+  onResponseError(_controller: Controller | undefined, error: Error & { code?: string }): void {
+    this.#done = true;
+    if (this.#queue) return this.#queue.end(error);
+    const refused = error.code === "UND_ERR_INVALID_ARG" || error.code === "UND_ERR_NOT_SUPPORTED";
+    this.#reject(refused ? new UsageError(`undici refused the request: ${error.message}.`) : error);
+  }
+
+  // The global dispatcher may be Node's own, older undici, which knows only the callbacks below.
+
+  #paused = false;
+
+  onConnect(abort: (reason: Error) => void): void {
+    this.onRequestStart({ abort, pause: () => (this.#paused = true), resume: () => {} });
+  }
+
+  onHeaders(
+    status: number,
+    raw: (Buffer | string)[] | null,
+    resume: () => void,
+    statusText: string,
+  ): boolean {
+    this.#controller!.resume = () => {
+      if (!this.#paused) return;
+      this.#paused = false;
+      resume();
+    };
+    this.onResponseStart(this.#controller!, status, parseHeaders(raw ?? []), statusText);
+    return true;
+  }
+
+  onData(chunk: Buffer): boolean {
+    this.onResponseData(this.#controller!, chunk);
+    return !this.#paused;
+  }
+
+  onComplete(): void {
+    this.onResponseEnd();
+  }
+
+  onError(error: Error): void {
+    this.onResponseError(this.#controller, error);
+  }
+}

@@ -1,0 +1,60 @@
+import { bodyChunks, RestProxy, UsageError } from "@restproxy/core";
+import type { DynamicClient, Options, WireRequest, WireResponse } from "@restproxy/core";
+import { acceptEncoding, decompress } from "@restproxy/core/node";
+import { getGlobalDispatcher, type Dispatcher } from "undici";
+import { Handler } from "./handler.js";
+
+/** Passed to `dispatch`, such as `reset` and `blocking`. */
+export type UndiciTransport = Omit<
+  Dispatcher.DispatchOptions,
+  "origin" | "path" | "method" | "headers" | "body" | "query"
+>;
+
+/** The options of an undici client. */
+export interface UndiciOptions extends Options<UndiciTransport> {
+  /** An agent, pool, proxy agent or mock agent. It is never closed. Default: the global one, looked up at each call. */
+  dispatcher?: Pick<Dispatcher, "dispatch">;
+}
+
+/** Sends requests with undici's `dispatch`, which makes no stream and no `AbortController`. */
+export class UndiciProxy extends RestProxy<UndiciTransport> {
+  readonly #dispatcher?: Pick<Dispatcher, "dispatch">;
+
+  /** `createClient` is the short way to make one. */
+  constructor(baseUrl: string | URL, { dispatcher, ...options }: UndiciOptions = {}) {
+    super(baseUrl, options);
+    if (dispatcher && typeof dispatcher.dispatch !== "function") {
+      throw new UsageError("the option dispatcher must be an undici Dispatcher.");
+    }
+    this.#dispatcher = dispatcher;
+  }
+
+  /** Makes one exchange. */
+  protected send(request: WireRequest<UndiciTransport>): Promise<WireResponse> {
+    const { url, body } = request;
+    const pathStart = url.indexOf("/", "https://".length);
+    const options = {
+      // The core keeps the time.
+      headersTimeout: 0,
+      bodyTimeout: 0,
+      origin: url.slice(0, pathStart),
+      path: url.slice(pathStart),
+      method: request.method,
+      headers: { ...request.headers, "accept-encoding": acceptEncoding(request) },
+      body: !body || ArrayBuffer.isView(body) ? body : bodyChunks(request),
+    } as Dispatcher.DispatchOptions;
+    if (request.transport) Object.assign(options, request.transport);
+
+    return new Promise<WireResponse>((resolve, reject) => {
+      (this.#dispatcher ?? getGlobalDispatcher()).dispatch(options, new Handler(request, resolve, reject));
+    }).then(decompress);
+  }
+}
+
+/** Makes a client that sends with undici. */
+export function createClient<Api = DynamicClient<UndiciTransport>>(
+  baseUrl: string | URL,
+  options?: UndiciOptions,
+): Api {
+  return new UndiciProxy(baseUrl, options).client<Api>();
+}
