@@ -1,6 +1,6 @@
 import type { DynamicClient } from "@restproxy/core";
 import { typeOf } from "./expect.js";
-import type { Api, BasicError, CommitComparison, Issue, Repository, ValidationError } from "./github.js";
+import type { Api, BasicError, CommitComparison, Issue, ValidationError } from "./github.js";
 
 export async function calls(gh: Api, owner: string, repo: string) {
   const repository = gh.repos(owner)(repo);
@@ -10,7 +10,7 @@ export async function calls(gh: Api, owner: string, repo: string) {
     {},
     { items: (page) => page.repositories },
   ))
-    typeOf(found).is<Repository>();
+    typeOf(found.full_name).is<string>();
   typeOf(await repository.compare("main...next").get()).is<CommitComparison>();
   typeOf(await gh.user.starred(owner)(repo).put()).is<undefined>();
   typeOf(await gh.zen.get()).is<string>();

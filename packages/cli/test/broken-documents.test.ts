@@ -1,5 +1,10 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "@jest/globals";
+import fc from "fast-check";
+import { load } from "js-yaml";
 import { documentOf, eachInAProject, restproxy, returning } from "./support/command.js";
+import { fixtures } from "./support/project.js";
 
 const { generate, path, read, types, write } = eachInAProject();
 const start = "openapi: 3.0.3\npaths:\n";
@@ -9,6 +14,7 @@ test.each<[string, string | Buffer, string]>([
   ["a.yaml", "", "a.yaml: the file is empty"],
   ["a.yaml", "# nothing\n", "a.yaml"],
   ["a.yaml", "<!doctype html>", "a.yaml:1:1: this is HTML"],
+  ["a.yaml", "```yaml\nopenapi: 3.0.3\n```", "a.yaml:1:1: the document is inside a Markdown code fence"],
   ["a.yaml", "just words", "a.yaml:1:1: this is not an OpenAPI document"],
   ["a.json", '{ "name": "a package" }', "a.json:1:1: this is not an OpenAPI document"],
   ["a.yaml", "openapi: 4.0.0", "a.yaml:1:1: expected version 3.0 or 3.1"],
@@ -61,6 +67,10 @@ test.each<[string, string | Buffer, string]>([
   expect(read("api.ts")).toBe("as before");
 });
 
+test("a no-break space is pointed out", async () => {
+  expect((await generate("openapi:\u00A03.0.3\npaths: {}")).stderr).toContain("no-break space at 1:9");
+});
+
 test("a missing file and a folder are named", async () => {
   expect((await types("nope.yaml")).stderr).toBe("error: nope.yaml: cannot be read: no such file\n");
   write("docs/a", "");
@@ -72,6 +82,39 @@ test("control characters of a document do not reach the terminal", async () => {
   expect(stderr).toContain("is not a method");
   expect(stderr).not.toContain("\u001b");
 });
+
+test.each(["shop.yaml", "legacy.yaml", "oddities.yaml"])(
+  "any value in any place of %s gives types or a message with a place, and never a crash",
+  async (name) => {
+    const text = JSON.stringify(load(readFileSync(join(fixtures, name), "utf8")));
+    const odd = fc.constantFrom(
+      null,
+      0,
+      "",
+      "x",
+      true,
+      [],
+      [null],
+      [[]],
+      {},
+      { $ref: "#" },
+      { $ref: 1 },
+      { a: null },
+    );
+    const property = fc.asyncProperty(fc.nat(), odd, async (index, value) => {
+      const places: [any, string][] = [];
+      const document = JSON.parse(text, function (key, member) {
+        if (key) places.push([this, key]);
+        return member;
+      });
+      const [owner, key] = places[index % places.length];
+      owner[key] = value;
+      const { code, stderr } = await generate(document, "a.json");
+      if (code !== 0) expect(stderr).toMatch(/^error: a\.json:\d+:\d+: /);
+    });
+    await fc.assert(property, { numRuns: 100 });
+  },
+);
 
 describe("limits", () => {
   const nested = (depth: number) => `${'{"items":'.repeat(depth)}{}${"}".repeat(depth)}`;

@@ -20,6 +20,10 @@ export function parse(name: string, text: string): Source {
   if (!text.trim()) throw new CommandError(`${name}: the file is empty`);
   if (/^\s*</.test(text))
     throw new CommandError(`${name}:1:1: this is HTML or XML. Give the JSON or YAML document itself.`);
+  if (/^\s*```/.test(text))
+    throw new CommandError(
+      `${name}:1:1: the document is inside a Markdown code fence. Remove the \`\`\` lines.`,
+    );
   const looksLikeJson = /^\s*(\{|\/[/*])/.test(text);
   if (looksLikeJson) {
     try {
@@ -70,6 +74,12 @@ function parseYaml(name: string, text: string): unknown {
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
     const place = error.mark ? `:${placeOf(text, error.mark.position)}` : "";
-    throw new CommandError(`${name}${place}: invalid YAML: ${error.reason}`);
+    throw new CommandError(`${name}${place}: invalid YAML: ${error.reason}${hiddenSpaceIn(text)}`);
   }
+}
+
+/** Text that was copied from a web page looks right, and yet YAML does not take its spaces for spaces. */
+function hiddenSpaceIn(text: string): string {
+  const match = /(?:^ *-?|:)\u00A0/m.exec(text);
+  return match ? `. There is a no-break space at ${placeOf(text, match.index + match[0].length - 1)}.` : "";
 }

@@ -9,6 +9,8 @@ import { literalsOf } from "./scalar-types.js";
 export function tagOf(owner: Json, alternative: Schema, documents: Documents, graph: SchemaGraph): Type {
   const { discriminator } = owner;
   if (!isObject(discriminator) || !isObject(alternative) || alternative.$ref === undefined) return UNKNOWN;
+  // GitHub's document lists an array among the alternatives, and an array has no tag.
+  if ([...graph.kinds(alternative)].some((kind) => kind !== "object")) return UNKNOWN;
   const name = nameAt(discriminator, "propertyName");
   const { value: target, trail } = documents.target(alternative);
 

@@ -40,7 +40,10 @@ export function queryType(
     const type = context.types.of(parameter.schema, "request");
     if (writing === "spread") {
       const { required } = parameter;
-      spread.push({ type: required ? type : atom(`Partial<${type.text}>`), required });
+      // The object may be nullable, but the params that it is spread into are not.
+      const object =
+        type.text.startsWith("{") && !type.operator ? type : atom(`Extract<${type.text}, object>`);
+      spread.push({ type: required ? object : atom(`Partial<${object.text}>`), required });
       continue;
     }
     // A client writes a `Date` as ISO 8601.

@@ -1,5 +1,5 @@
 import type { Documents } from "../document/documents.js";
-import { Fault, isObject, type Json } from "../document/shape.js";
+import { Fault, isObject, proseAt, type Json } from "../document/shape.js";
 import { LIMITS } from "../limits.js";
 import type { Schema } from "../openapi/model.js";
 import { extendsTarget, isNullable, type SchemaGraph } from "../openapi/schema-graph.js";
@@ -157,7 +157,12 @@ function listType(schema: Json, typeOf: (schema: Schema) => Type): Type {
   const first = schemasAt(schema, isOldTuple ? "items" : "prefixItems").map(typeOf);
   const rest = typeOf(schemaAt(schema, isOldTuple ? "additionalItems" : "items") ?? true);
   if (first.length === 0) return arrayOf(rest);
-  const members = first.map(({ text }, index) => (index < Number(schema.minItems) ? text : `(${text})?`));
-  const isClosed = rest === NEVER || Number(schema.maxItems) <= first.length;
+  const [least, most] = ["minItems", "maxItems"].map((key) => Number(proseAt(schema, key))) as [
+    number,
+    number,
+  ];
+  // Only with a label may an optional member refer to the tuple's own name.
+  const members = first.map(({ text }, index) => (index < least ? text : `item${index}?: ${text}`));
+  const isClosed = rest === NEVER || most <= first.length;
   return atom(`[${[...members, ...(isClosed ? [] : [`...${arrayOf(rest).text}`])].join(", ")}]`);
 }

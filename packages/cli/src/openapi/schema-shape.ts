@@ -29,9 +29,11 @@ export function requiredNames(schema: Json): string[] {
 
 /** The types that a schema states, or else the one that its keywords imply. */
 export function typesOf(schema: Json): string[] {
-  if (schema.type !== undefined) {
+  if (schema.type !== undefined && schema.type !== null) {
     // An unquoted `null` in YAML is the type's name.
-    const types = [schema.type].flat().map((type) => String(type).toLowerCase());
+    const types = [schema.type]
+      .flat()
+      .map((type) => (typeof type === "string" ? type.toLowerCase() : type === null ? "null" : ""));
     if (types.every((type) => TYPES.includes(type))) return types;
     throw unexpected(schema, "type", `one of ${TYPES.slice(0, -1).join(", ")}`);
   }
@@ -39,7 +41,9 @@ export function typesOf(schema: Json): string[] {
   if (properties || additionalProperties || patternProperties || requiredNames(schema).length)
     return ["object"];
   if (items || prefixItems) return ["array"];
-  return isBinary(schema) ? ["string"] : [];
+  if (isBinary(schema)) return ["string"];
+  // `type: null` cannot be told from a `type:` left empty, so any other keyword speaks first.
+  return schema.type === null ? ["null"] : [];
 }
 
 /** True for raw bytes, as each version of the specification spells them. */

@@ -2,7 +2,8 @@ import type { HttpError } from "../errors.js";
 import type { CallError, Success } from "../options.js";
 
 type Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;
-type Numbers<Text> = Text extends `${infer Value extends number}` ? Value : never;
+// In brackets, a whole union is converted in one step of the compiler's.
+type Numbers<Text> = [Text] extends [`${infer Value extends number}`] ? Value : never;
 type Hundred<First extends number> = Numbers<`${First}${Digit}${Digit}`>;
 
 // Statuses are spelt out, since a case for any `number` would survive `status === 404` and spoil the narrowing.
@@ -48,8 +49,12 @@ type Unlisted<Errors, Range> = Range extends keyof Ranges
     >
   : never;
 
-// `Exclude` costs the compiler a step for each of a hundred codes, so a range with none listed skips it.
-type Without<All, Some> = [All & Some] extends [never] ? All : Exclude<All, All & Some>;
+// `Exclude` costs the compiler a step for each code, so it runs only on a part that has a listed one.
+type Without<All, Some> = Trim<All & Usual, Some> | Trim<All & Rare, Some>;
+type Trim<Part, Some> = [Part & Some] extends [never] ? Part : Exclude<Part, Part & Some>;
+
+type Usual = 301 | 302 | 304 | 400 | 401 | 403 | 404 | 405 | 409 | 410 | 422 | 429 | 500 | 502 | 503;
+type Rare = Exclude<Ranges[keyof Ranges], Usual>;
 
 /** What a typed call with `result: true` resolves to: a `Result` whose `status` narrows `error.body`. */
 export type TypedResult<Data, Errors = unknown> =

@@ -1,8 +1,10 @@
+import { join } from "node:path";
 import { afterAll, expect, test } from "@jest/globals";
 import { fromSources, Project, typeCases } from "../../../cli/test/support/project.js";
 
 const project = new Project();
 project.copy(typeCases);
+project.copy(join(typeCases, "../with-libraries.ts"), "with-libraries.ts");
 afterAll(() => project.remove());
 
 test("the right uses compile, and the wrong ones do not", () => {

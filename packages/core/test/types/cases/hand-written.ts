@@ -9,6 +9,7 @@ interface User {
 interface Errors {
   404: { missing: string };
   "422": { fields: string[] };
+  418: { teapot: true };
   "4XX": { hint: string };
   default: { trace: string };
 }
@@ -58,6 +59,7 @@ export async function failures() {
   if (result.ok) return typeOf(result.data).is<User>();
   if (result.status === 404) typeOf(result.error.body).is<Errors[404]>();
   if (result.status === 422) typeOf(result.error.body).is<Errors[422]>();
+  if (result.status === 418) typeOf(result.error.body).is<Errors[418]>();
   if (result.status === 409) typeOf(result.error.body).is<Errors["4XX"]>();
   if (result.status === 520) typeOf(result.error.body).is<Errors["default"]>();
   if (result.error.name === "HttpError" && result.error.status === 404)
