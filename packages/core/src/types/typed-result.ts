@@ -13,7 +13,8 @@ interface Ranges {
   "5XX": Hundred<5>;
 }
 
-interface HttpFailure<Body, Status extends number> {
+// Aliases, which unlike interfaces can be written out in the declarations of a user who returns one.
+type HttpFailure<Body, Status extends number> = {
   /** Tells it from a success. */
   ok: false;
   /** What the call would otherwise reject with. */
@@ -22,9 +23,9 @@ interface HttpFailure<Body, Status extends number> {
   status: Status;
   /** The response's headers. */
   headers: Headers;
-}
+};
 
-interface OtherFailure {
+type OtherFailure = {
   /** Tells it from a success. */
   ok: false;
   /** What the call would otherwise reject with. */
@@ -33,7 +34,7 @@ interface OtherFailure {
   status?: Hundred<2>;
   /** That response's headers. */
   headers?: Headers;
-}
+};
 
 // `404` and `"404"` are the same key at run time, but not to `keyof`.
 type Codes<Keys> = Keys extends number ? Keys : Numbers<Keys>;
