@@ -14,11 +14,11 @@ interface Ranges {
 }
 
 // Aliases, which unlike interfaces can be written out in the declarations of a user who returns one.
-type HttpFailure<Body, Status extends number> = {
+type HttpFailure<Body, Status> = {
   /** Tells it from a success. */
   ok: false;
   /** What the call would otherwise reject with. */
-  error: HttpError<Body, Status>;
+  error: HttpError<Body, Status & number>;
   /** The status code. Comparing it narrows `error.body`. */
   status: Status;
   /** The response's headers. */
@@ -46,16 +46,20 @@ type Listed<Errors, Key extends keyof Errors> = Key extends number | `${number}`
 type Unlisted<Errors, Range> = Range extends keyof Ranges
   ? HttpFailure<
       Range extends keyof Errors ? Errors[Range] : Errors extends { default: infer Body } ? Body : unknown,
-      Without<Ranges[Range], Codes<keyof Errors>>
+      Without<Usual[Range], Codes<keyof Errors>> | Without<Rare[Range], Codes<keyof Errors>>
     >
   : never;
 
 // `Exclude` costs the compiler a step for each code, so it runs only on a part that has a listed one.
-type Without<All, Some> = Trim<All & Usual, Some> | Trim<All & Rare, Some>;
-type Trim<Part, Some> = [Part & Some] extends [never] ? Part : Exclude<Part, Part & Some>;
+type Without<Part, Some> = [Part & Some] extends [never] ? Part : Exclude<Part, Part & Some>;
 
-type Usual = 301 | 302 | 304 | 400 | 401 | 403 | 404 | 405 | 409 | 410 | 422 | 429 | 500 | 502 | 503;
-type Rare = Exclude<Ranges[keyof Ranges], Usual>;
+interface Usual {
+  "3XX": 301 | 302 | 304;
+  "4XX": 400 | 401 | 403 | 404 | 405 | 409 | 410 | 422 | 429;
+  "5XX": 500 | 502 | 503;
+}
+
+type Rare = { [Range in keyof Ranges]: Exclude<Ranges[Range], Usual[Range]> };
 
 /** What a typed call with `result: true` resolves to: a `Result` whose `status` narrows `error.body`. */
 export type TypedResult<Data, Errors = unknown> =
