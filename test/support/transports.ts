@@ -18,3 +18,5 @@ export const transports = Object.entries(proxies).map(([name, createProxy]) => (
   createProxy,
   createClient: (url, options?): any => createProxy(url, options).client(),
 }));
+
+export { limitsOf } from "./limits.js";

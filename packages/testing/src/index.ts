@@ -1,0 +1,9 @@
+export type {
+  ConformanceCase,
+  ConformanceOptions,
+  ConformanceResult,
+  Feature,
+  ProxyFactory,
+} from "./conformance/types.js";
+export { MockProxy, type MockHandler, type MockReply, type MockRequest } from "./mock/mock-proxy.js";
+export { conformanceCases, runConformance } from "./platform.js";

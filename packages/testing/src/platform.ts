@@ -1,0 +1,1 @@
+export { conformanceCases, runConformance } from "./conformance/run.js";

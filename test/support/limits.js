@@ -1,0 +1,21 @@
+// What a library does that no adapter can hide. docs/transports.md lists the same for users.
+const FETCH = {
+  "no header is added but those of the connection": "fetch adds accept-language and sec-fetch-mode.",
+  "a 407 is an HttpError": "fetch makes a 407 a network error.",
+  "a 421 is not sent again": "fetch resends on a 421.",
+  "a cut gzip stream is a NetworkError": "fetch passes a cut gzip stream.",
+  "a cut chunked body under connection: close is ECONNRESET": "fetch passes such a body.",
+};
+
+const LIMITS = {
+  fetch: FETCH,
+  "axios-fetch": {
+    ...FETCH,
+    "a status past 599 is an HttpError": "axios copies the Response, which refuses it.",
+  },
+};
+
+/** The conformance cases that a transport skips, each with its reason. */
+export function limitsOf(transport) {
+  return LIMITS[transport] ?? {};
+}
