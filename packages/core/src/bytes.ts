@@ -1,10 +1,14 @@
+import { UsageError } from "./errors.js";
 import { tagOf } from "./values.js";
 
 export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array();
 
 let encoder: TextEncoder | undefined;
 
+export const LONE_SURROGATE = "text with a lone surrogate cannot be encoded. Mend it with toWellFormed().";
+
 export function utf8(text: string): Uint8Array {
+  if ((text as { isWellFormed?(): boolean }).isWellFormed?.() === false) throw new UsageError(LONE_SURROGATE);
   if (globalThis.TextEncoder) return (encoder ??= new TextEncoder()).encode(text);
   return Uint8Array.from(unescape(encodeURIComponent(text)), (byte) => byte.charCodeAt(0));
 }

@@ -1,3 +1,4 @@
+import { LONE_SURROGATE } from "./bytes.js";
 import { UsageError } from "./errors.js";
 
 /** Encodes all but `A-Z a-z 0-9 - . _ ~`. */
@@ -6,7 +7,7 @@ export function percentEncode(text: string): string {
   try {
     return encodeURIComponent(text).replace(/[!'()*]/g, percentByte);
   } catch {
-    throw new UsageError("text with a lone surrogate cannot be encoded. Mend it with toWellFormed().");
+    throw new UsageError(LONE_SURROGATE);
   }
 }
 

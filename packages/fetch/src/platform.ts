@@ -22,6 +22,8 @@ export function requestInit(request: WireRequest, isGlobal: boolean): standard.I
   if (!isGlobal || !headers.range) headers["accept-encoding"] = acceptEncoding(request);
   const body = nodeBody(request);
   const unsized = body && !headers["content-length"];
+  // fetch appends the length of bytes to ours, and undici 7 refuses the list that results.
+  if (!body || ArrayBuffer.isView(body)) delete headers["content-length"];
   return {
     headers,
     body: unsized ? chunkedWhenPiped(body as Readable) : body,

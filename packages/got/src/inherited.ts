@@ -3,7 +3,8 @@ import type { Got } from "got" with { "resolution-mode": "import" };
 
 /** Reads an instance's defaults as options, so that the core's precedence and origin rule cover them. */
 export function inheritedOptions(instance: Got): Inherited {
-  const { options } = instance.defaults;
+  // A copy, because reading `searchParams` writes to the options, which may be frozen.
+  const { options } = instance.extend({ mutableDefaults: true }).defaults;
   const { username, password, timeout } = options;
   const headers: Record<string, string | undefined> = {};
   for (const [name, value] of Object.entries(options.headers)) {

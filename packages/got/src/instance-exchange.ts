@@ -4,18 +4,14 @@ import { bufferedExchange } from "./buffered-exchange.js";
 import { pipeOptions, streamExchange, type GotTransport } from "./pipe.js";
 
 /** A copy of an instance, less the defaults that the core has already applied. */
-function bareCopy(instance: Got): Got {
+function bareCopy(instance: Got, request: WireRequest): Got {
   const copy = instance.extend({ mutableDefaults: true });
   const { options } = copy.defaults;
   options.prefixUrl = options.username = options.password = "";
-  options.searchParams =
-    options.cookieJar =
-    options.signal =
-    options.json =
-    options.form =
-    options.body =
-      undefined;
+  options.searchParams = options.cookieJar = options.json = options.body = undefined;
   options.headers = {};
+  // It cannot be unset, and got would leave a listener on it.
+  if (options.signal) options.signal = request.signal;
   options.timeout = { ...options.timeout, request: undefined };
   return copy;
 }
@@ -35,7 +31,7 @@ export async function instanceExchange(
   instance: Got,
   request: WireRequest<GotTransport>,
 ): Promise<WireResponse> {
-  const copy = bareCopy(instance);
+  const copy = bareCopy(instance, request);
   const { hooks } = copy.defaults.options;
   if (request.bare) {
     copy.defaults.handlers.length = 0;

@@ -34,6 +34,8 @@ export const fetchPipe: Pipe = {
       // A browser hides the `Location` of a redirect that it does not follow.
       return { headers, data: await wholeBody(request), responseType: "stream", maxRedirects: undefined };
     }
+    // fetch appends the length of bytes to ours, and undici 7 refuses the list that results.
+    if (!body || ArrayBuffer.isView(body)) delete headers["content-length"];
     // fetch appends `identity` to a range request by itself.
     if (node && !headers.range) headers["accept-encoding"] = node.acceptEncoding(request);
     return {

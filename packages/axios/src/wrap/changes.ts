@@ -17,7 +17,9 @@ export function toConfig(
 ): AxiosRequestConfig {
   const rest =
     call.baseUrl === undefined ? undefined : call.url.slice(call.baseUrl.replace(/\/$/, "").length);
-  let params: object | undefined = call.params.length ? paramsObject(call.params) : undefined;
+  let params: object | undefined = call.params.length
+    ? paramsObject(call.params, defaults.params)
+    : undefined;
   if (defaults.params && !(params instanceof URLSearchParams)) {
     // axios merges its defaults in again, so those that this call must not send are blanked.
     params = { ...Object.fromEntries(Object.keys(defaults.params).map((name) => [name, null])), ...params };

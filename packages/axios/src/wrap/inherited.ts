@@ -18,7 +18,14 @@ const RESULTS: Record<string, Inherited["as"]> = {
 type Entry = [name: string, value: unknown];
 
 /** An object, as interceptors expect, unless a name repeats. */
-export function paramsObject(entries: Entry[]): Record<string, unknown> | URLSearchParams {
+export function paramsObject(
+  given: Entry[],
+  defaults: object | undefined,
+): Record<string, unknown> | URLSearchParams {
+  // axios writes an instance's params first.
+  const order = Object.keys(defaults ?? {});
+  const rank = ([name]: Entry): number => (order.includes(name) ? order.indexOf(name) : order.length);
+  const entries = [...given].sort((a, b) => rank(a) - rank(b));
   const params = Object.fromEntries(entries);
   if (Object.keys(params).length === entries.length) return params;
   return new URLSearchParams(entries.filter(([, value]) => value != null) as string[][]);
@@ -34,11 +41,8 @@ export function plainHeaders(headers: AxiosHeaders): Record<string, string> {
 export function settingsOf(config: Omit<AxiosRequestConfig, "headers">): Inherited {
   const { paramsSerializer, maxRedirects, maxContentLength = -1, responseType = "" } = config;
   const timeout = Number(config.timeout) || undefined;
-  const order = Object.keys(config.params ?? {});
   const query = (entries: Entry[]): string => {
-    // axios writes an instance's params first.
-    const rank = ([name]: Entry): number => (order.includes(name) ? order.indexOf(name) : order.length);
-    const params = paramsObject([...entries].sort((a, b) => rank(a) - rank(b)));
+    const params = paramsObject(entries, config.params);
     return new Axios({}).getUri({ url: "http://host/", params, paramsSerializer }).replace(/^[^?]*\??/, "");
   };
   return {

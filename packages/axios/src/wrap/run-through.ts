@@ -12,6 +12,19 @@ import { fromAxiosError, statusError, toAxiosError } from "./errors.js";
 import { outcomeOf } from "./outcome.js";
 import { requestTransforms, responseTransforms } from "./transforms.js";
 
+const JSON_TYPE = "application/json; charset=utf-8";
+const FORM_TYPE = "application/x-www-form-urlencoded";
+
+/** By a body's helper, or else its class. */
+const TYPES: Record<string, string> = {
+  json: JSON_TYPE,
+  Object: JSON_TYPE,
+  Array: JSON_TYPE,
+  form: FORM_TYPE,
+  URLSearchParams: FORM_TYPE,
+  multipart: "multipart/form-data",
+};
+
 /**
  * Makes one `instance.request()`, with an adapter that hands the request back to the core. Interceptors therefore
  * run around all of delivery, and a replay of `error.config` comes through the same adapter.
@@ -32,9 +45,11 @@ export async function runThrough(
     if (call.ended) return replayAlone(config, realAdapter);
     const signal = config.signal === call.signal ? undefined : config.signal;
     const transport = { ...config, adapter: realAdapter, signal, headers: undefined, data: undefined };
+    const changes = toChanges(config, given, call);
+    labelForCopies(config, call);
     let answer: Answer;
     try {
-      answer = await call.perform({ ...toChanges(config, given, call), transport, text });
+      answer = await call.perform({ ...changes, transport, text });
     } catch (error) {
       throw toAxiosError(error, config);
     }
@@ -70,6 +85,12 @@ export async function runThrough(
   } catch (error) {
     return fromAxiosError(error, call);
   }
+}
+
+/** An interceptor may copy these headers to a request of its own, whose body axios must then encode as we did. */
+function labelForCopies({ headers, data }: InternalAxiosRequestConfig, { bodyKind }: WrappedCall): void {
+  const type = TYPES[bodyKind ?? Object.prototype.toString.call(data).slice(8, -1)];
+  if (type && !headers.getContentType()) headers.setContentType(type, true);
 }
 
 function replayAlone(

@@ -11,16 +11,17 @@ export function passThrough(error: unknown): Error {
 interface Thrown {
   [PASSED]?: true;
   code?: unknown;
+  name?: string;
   message?: string;
   cause?: Thrown;
 }
 
 /** The libraries' own names for one and the same failure. */
 const CODES: [RegExp, string][] = [
-  [/SOCKET$|PREMATURE|LENGTH_MISMATCH|EPIPE|ConnectionClosed/, "ECONNRESET"],
+  [/SOCKET$|PREMATURE|LENGTH_MISMATCH|_EOF|EPIPE|ConnectionClosed/, "ECONNRESET"],
   [/ConnectionRefused/, "ECONNREFUSED"],
   [/TIMEOUT$/, "ETIMEDOUT"],
-  [/^HPE_|HTTPParser|OVERFLOW/, "EPROTO"],
+  [/^HPE_|OVERFLOW/, "EPROTO"],
   [/^Z_|^ERR__ERROR/, "ERR_DECODING"],
 ];
 
@@ -34,8 +35,9 @@ export function toNetworkError(error: unknown, headers: Record<string, string>):
   let found = "ERR_NETWORK";
   for (let depth = 0; ; depth++) {
     if (typeof thrown.code === "string") found = thrown.code;
-    else if ((thrown as Error).name === "HTTPParserError") found = "HTTPParser";
-    if (!thrown.cause || depth > 8) break;
+    else if (thrown.name === "HTTPParserError")
+      found = /EOF/.test(thrown.message!) ? "HPE_EOF" : "HPE_INVALID";
+    if (!(thrown.cause?.message || thrown.cause?.code) || depth > 8) break;
     thrown = thrown.cause;
   }
   const code = CODES.find(([names]) => names.test(found))?.[1] ?? found;

@@ -20,7 +20,7 @@ const VERBS = /^(get|head|delete|post|put|patch)$/;
 
 // Keys that the language, jest (`@@` marks Immutable.js values) or Vue probe for, and `$` names but OData's.
 const NOT_SEGMENTS =
-  /^(then|toJSON|valueOf|constructor|asymmetricMatch|__proto__|__esModule)$|^(__v_|@@|\$(?!(metadata|count|value|ref|batch|links)$))/;
+  /^(then|toJSON|valueOf|asymmetricMatch|__proto__|__esModule)$|^(__v_|@@|\$(?!(metadata|count|value|ref|batch|links)$))/;
 
 function refuseChange(): never {
   throw new UsageError("a client cannot be changed. Use $with(options) for a copy with more defaults.");
@@ -43,6 +43,8 @@ export function nodeFactory({ verb, helpers }: NodeActions): (target: Target) =>
       const state = read();
       const helper = helpers.get(key);
       if (helper) return (...args: never[]) => helper(state, ...args);
+      // Inspectors read `constructor.name` without asking.
+      if (key === "constructor") return Object;
       if (typeof key === "symbol" || NOT_SEGMENTS.test(key)) return;
       if (/^(undefined|null|NaN|\[object Object\])$/.test(key)) {
         throw new UsageError(

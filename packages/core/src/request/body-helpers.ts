@@ -2,7 +2,8 @@
 /* eslint-disable @typescript-eslint/no-explicit-any */
 import { UsageError } from "../errors.js";
 import { findSerializer, mediaType } from "../media-type.js";
-import type { NamedValues, Params } from "../options.js";
+import type { NamedValues } from "../options.js";
+import type { FormBody, JsonBody, MultipartBody } from "../types/bodies.js";
 import { hasEntries, kindOf } from "../values.js";
 import { encodeBody, encodeForm, encodeFormData, encodeJson, FORM, FORM_DATA } from "./body.js";
 import { makeContent, type Content } from "./content.js";
@@ -34,30 +35,31 @@ function expect(ok: boolean, helper: string, expected: string, value: unknown): 
 }
 
 /** Sends a value as JSON, even a string or `null`, whatever the default `content-type` is. */
-export function json<Value = any>(value: NoInfer<Value>): Content<Value, "json"> {
+export function json<Value = any>(value: NoInfer<Value>): JsonBody<Value> {
   return makeContent("json", value, encodeJson);
 }
 
 /** Sends fields as `application/x-www-form-urlencoded`. */
-export function form<Fields extends Params = any>(fields: NoInfer<Fields>): Content<Fields, "form"> {
+export function form<Fields = any>(fields: NoInfer<Fields>): FormBody<Fields> {
   return makeContent("form", fields, (value, encoding) => {
     expect(hasEntries(value), "form", "an object of fields", value);
-    return encodeForm(value, encoding);
+    return encodeForm(value as object, encoding);
   });
 }
 
 /** Sends named fields as `multipart/form-data`, or an array of parts as `multipart/mixed` or another `subtype`. */
-export function multipart<Parts extends object = any>(
+export function multipart<Parts = any>(
   parts: NoInfer<Parts>,
   options: { subtype?: string } = {},
-): Content<Parts, "multipart"> {
+): MultipartBody<Parts> {
   return makeContent("multipart", parts, (value, encoding) => {
     const { subtype } = options;
+    const { settings, scope } = encoding;
     if (!Array.isArray(value)) {
       expect(hasEntries(value), "multipart", "an object of fields or an array of parts", value);
-      return encodeFormData(value, encoding, subtype);
+      const takesFields = !subtype || subtype === "form-data";
+      return encodeFormData(value as object, takesFields ? encoding : { settings, scope }, subtype);
     }
-    const { settings, scope } = encoding;
     const payloads = value
       .filter((part) => part != null)
       .map((part) => encodeBody(part, { settings, scope }));

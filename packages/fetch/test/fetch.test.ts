@@ -1,0 +1,40 @@
+import { afterEach, expect, jest, test } from "@jest/globals";
+import { createClient, multipart } from "@restproxy/fetch";
+import nodeFetch2 from "node-fetch-2";
+import { fetch as undiciFetch } from "undici";
+import { failure, serve } from "../../../test/support/server.js";
+
+afterEach(() => void jest.restoreAllMocks());
+
+test("the global fetch is looked up at each call, and gets the transport option", async () => {
+  const api = createClient("https://api.test", { transport: { credentials: "include" } });
+  const fetch = jest.spyOn(globalThis, "fetch").mockResolvedValue(Response.json([1]));
+  expect(await api.a.get({}, { transport: { next: { revalidate: 5 } } })).toEqual([1]);
+  expect(fetch).toHaveBeenCalledWith(
+    "https://api.test/a",
+    expect.objectContaining({ credentials: "include", next: { revalidate: 5 } }),
+  );
+});
+
+test("a framework's own error reaches the caller unchanged, unretried", async () => {
+  const bailOut = Object.assign(new Error("Dynamic server usage"), { digest: "DYNAMIC_SERVER_USAGE" });
+  const fetch = jest.fn(() => Promise.reject(bailOut));
+  expect(await failure(createClient("https://api.test", { fetch }).get())).toBe(bailOut);
+  expect(fetch).toHaveBeenCalledTimes(1);
+});
+
+test.each([
+  ["node-fetch 2", nodeFetch2],
+  ["undici's fetch", undiciFetch],
+])("%s carries every kind of body", async (_, fetch) => {
+  const server = await serve(({ body }, response) =>
+    response.writeHead(200, { "set-cookie": ["a=1", "b=2"] }).end(body),
+  );
+  const api = createClient(server.url, { fetch });
+  expect(await api.post({ a: 1 }, { result: true })).toMatchObject({
+    data: { a: 1 },
+    cookies: { a: "1", b: "2" },
+  });
+  expect(await api.post(multipart({ a: "é" }))).toContain("é");
+  expect(await api.delete({}, { body: new Blob(["abc"]).stream() })).toBe("abc");
+});

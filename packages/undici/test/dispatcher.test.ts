@@ -1,0 +1,50 @@
+import { expect, test } from "@jest/globals";
+import { createClient } from "@restproxy/undici";
+import { Agent, getGlobalDispatcher, interceptors, MockAgent, Pool, setGlobalDispatcher } from "undici";
+import { serve } from "../../../test/support/server.js";
+
+const BASE = "http://127.0.0.1:9";
+
+function mockAgent() {
+  const agent = new MockAgent();
+  agent.disableNetConnect();
+  agent
+    .get(BASE)
+    .intercept({ method: "POST", path: "/a?b=1", body: (body) => `${Buffer.from(body)}` === "[1]" })
+    .reply(201, { id: 1 });
+  return agent;
+}
+
+test("a given MockAgent answers", async () => {
+  expect(await createClient(BASE, { dispatcher: mockAgent() }).a.post([1], { params: { b: 1 } })).toEqual({
+    id: 1,
+  });
+});
+
+test("the global dispatcher is looked up at each call", async () => {
+  const api = createClient(BASE);
+  const original = getGlobalDispatcher();
+  setGlobalDispatcher(mockAgent());
+  try {
+    expect(await api.a.post([1], { params: { b: 1 } })).toEqual({ id: 1 });
+  } finally {
+    setGlobalDispatcher(original);
+  }
+});
+
+test("a pool and a composed agent work, and $close leaves them open", async () => {
+  const server = await serve();
+  for (const dispatcher of [new Pool(server.url), new Agent().compose(interceptors.retry())]) {
+    const api = createClient(server.url, { dispatcher });
+    await api.$close();
+    expect(await api.get()).toEqual({ ok: true });
+    await dispatcher.close();
+  }
+});
+
+test("a header that undici refuses is a UsageError", async () => {
+  const server = await serve();
+  await expect(createClient(server.url).get({}, { headers: { upgrade: "x" } })).rejects.toMatchObject({
+    name: "UsageError",
+  });
+});
