@@ -39,7 +39,9 @@ const helpers = {
 for (const [name, mark] of Object.entries(helpers)) {
   const { text, size } = await bundle(`createClient, ${name}`);
   const isApart = text.includes(mark) && !client.text.includes(mark);
-  console.log(`  ${name}: +${size - client.size}${isApart ? "" : " (in the bundle even when it is not imported)"}`);
+  console.log(
+    `  ${name}: +${size - client.size}${isApart ? "" : " (in the bundle even when it is not imported)"}`,
+  );
   failed ||= !isApart;
 }
 process.exitCode = failed ? 1 : 0;

@@ -1,0 +1,61 @@
+// Each client makes the same call in its usual way, with its default options: a path of three segments, a query
+// and a token. Each entry gives `(load) => promise of the parsed body`.
+import { createRequire } from "node:module";
+import { pathToFileURL } from "node:url";
+import { TOKEN } from "./loads.js";
+
+const headers = { authorization: `Bearer ${TOKEN}` };
+const jsonHeaders = { ...headers, "content-type": "application/json" };
+
+function peer(name) {
+  return import(pathToFileURL(createRequire(`${process.env.BENCH_PEERS}/`).resolve(name)));
+}
+
+async function restproxy(name, base) {
+  const { createClient, bearerAuth } = await import(name);
+  const api = createClient(base, { auth: bearerAuth(TOKEN) });
+  return ({ kind, body }) =>
+    body ? api.users(42)[kind].post(body, { params: { page: 2 } }) : api.users(42)[kind].get({ page: 2 });
+}
+
+function init({ method, body }) {
+  return body ? { method, headers: jsonHeaders, body: JSON.stringify(body) } : { headers };
+}
+
+export const CLIENTS = {
+  "@restproxy/undici": (base) => restproxy("@restproxy/undici", base),
+  async "undici.request"(base) {
+    const { request } = await import("undici");
+    return async (load) => (await request(`${base}/users/42/${load.kind}?page=2`, init(load))).body.json();
+  },
+  "@restproxy/fetch": (base) => restproxy("@restproxy/fetch", base),
+  fetch: (base) => async (load) => (await fetch(`${base}/users/42/${load.kind}?page=2`, init(load))).json(),
+  async ky(base) {
+    const api = (await peer("ky")).default.create({ headers });
+    return ({ method, kind, body }) =>
+      api(`${base}/users/42/${kind}`, { method, json: body, searchParams: { page: 2 } }).json();
+  },
+  async ofetch(baseURL) {
+    const api = (await peer("ofetch")).ofetch.create({ baseURL, headers });
+    return ({ method, kind, body }) => api(`/users/42/${kind}`, { method, body, query: { page: 2 } });
+  },
+  async "openapi-fetch"(baseUrl) {
+    const loaded = (await peer("openapi-fetch")).default;
+    const api = (loaded.default ?? loaded)({ baseUrl, headers });
+    return async ({ method, kind, body }) =>
+      (await api[method](`/users/{id}/${kind}`, { params: { path: { id: 42 }, query: { page: 2 } }, body }))
+        .data;
+  },
+  "@restproxy/axios": (base) => restproxy("@restproxy/axios", base),
+  async axios(baseURL) {
+    const api = (await import("axios")).default.create({ baseURL, headers });
+    return async ({ method, kind, body }) =>
+      (await api.request({ method, url: `/users/42/${kind}`, params: { page: 2 }, data: body })).data;
+  },
+  "@restproxy/got": (base) => restproxy("@restproxy/got", base),
+  async got(prefixUrl) {
+    const api = (await import("got")).default.extend({ prefixUrl, headers });
+    return ({ method, kind, body }) =>
+      api(`users/42/${kind}`, { method, json: body, searchParams: { page: 2 } }).json();
+  },
+};

@@ -1,0 +1,32 @@
+export const TOKEN = "eyJhbGciOiJIUzI1NiJ9.eyJzdWIiOiI0MiJ9.c2lnbmF0dXJl";
+
+/** A record of about 200 bytes. */
+function record(index, id) {
+  const tags = '["alpha","beta","gamma"]';
+  const owner = `{"login":"user-${index % 97}","active":true}`;
+  return `{"id":${id},"index":${index},"name":"repository ${index}","description":"A short description of the item","score":${(index % 1000) / 8},"tags":${tags},"owner":${owner}}`;
+}
+
+function load(kind, count, { inFlight = 1, method = "GET", big = false } = {}) {
+  const reply = () =>
+    `[${Array.from({ length: count }, (_, index) => record(index, big ? 2n ** 60n + BigInt(index) : index + 1))}]`;
+  return {
+    kind,
+    count,
+    inFlight,
+    method,
+    big,
+    reply,
+    body: method === "POST" ? JSON.parse(reply()) : undefined,
+  };
+}
+
+export const LOADS = {
+  "1 kB GET, 16 at a time": load("small", 6, { inFlight: 16 }),
+  "1 kB GET, one at a time": load("small", 6),
+  "1 kB POST, 16 at a time": load("small", 6, { inFlight: 16, method: "POST" }),
+  "1 MB GET": load("medium", 5400),
+  "10 MB GET": load("large", 53_000),
+  "1 MB GET, big integers": load("medium-big", 5000, { big: true }),
+  "10 MB GET, big integers": load("large-big", 49_500, { big: true }),
+};

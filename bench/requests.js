@@ -1,0 +1,87 @@
+// Requests a second and CPU time a request, beside other clients. A full run draws docs/performance.svg.
+// Options: --load <text> and --client <regex> narrow it, and --rounds and --time (ms a round) size it.
+import { writeFileSync } from "node:fs";
+import { parseArgs } from "node:util";
+import { installTools } from "../scripts/tools.js";
+import { drawChart } from "./chart.js";
+import { CLIENTS } from "./clients.js";
+import { LOADS } from "./loads.js";
+import { machine, median, reply, start, table } from "./processes.js";
+
+const text = (fallback) => ({ type: "string", default: fallback });
+const { values: options } = parseArgs({
+  options: { load: text(""), client: text(""), rounds: text("7"), time: text("600") },
+});
+
+const RATIOS = [
+  ["@restproxy/undici", ["undici.request", "axios", "got", "ky", "ofetch"]],
+  ["@restproxy/fetch", ["fetch", "ky"]],
+  ["@restproxy/axios", ["axios"]],
+  ["@restproxy/got", ["got"]],
+];
+
+const env = {
+  ...process.env,
+  BENCH_PEERS: installTools("bench", ["ky@2.2.0", "ofetch@1.5.1", "openapi-fetch@0.17.0"]),
+};
+const { child: server, first: port } = await start("server.js");
+
+async function measure(load, names) {
+  const workers = [];
+  for (const name of names) {
+    const { child } = await start("worker.js", [name, `http://127.0.0.1:${port}/v1`], { env });
+    workers.push({ name, child, rounds: [] });
+  }
+  const round = (child, time) => (child.send({ load, time }), reply(child));
+  for (const { child } of workers) await round(child, LOADS[load].count < 100 ? 3000 : 1000);
+  // In turn, so that a slow spell of the machine falls on all alike.
+  for (let count = 0; count < +options.rounds; count++) {
+    for (const { child, rounds } of workers) rounds.push(await round(child, +options.time));
+  }
+  return workers.map(({ name, child, rounds }) => {
+    child.disconnect();
+    const rates = rounds.map(({ rate }) => rate);
+    return {
+      name,
+      rate: median(rates),
+      low: Math.min(...rates),
+      high: Math.max(...rates),
+      cpu: median(rounds.map(({ cpu }) => cpu)),
+    };
+  });
+}
+
+const show = (value) =>
+  value.toLocaleString("en", value < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
+
+console.log(machine);
+for (const [index, [load, { big }]] of Object.entries(LOADS).entries()) {
+  // The other clients round big integers, so they would fail the check.
+  const names = Object.keys(CLIENTS).filter(
+    (name) => name.match(options.client) && (!big || name === "@restproxy/undici"),
+  );
+  if (!load.includes(options.load) || !names.length) continue;
+  const results = await measure(load, names);
+  const rows = results.map(({ name, rate, low, high, cpu }) => [
+    name,
+    show(rate),
+    `${show(low)} to ${show(high)}`,
+    show(cpu),
+  ]);
+  console.log(`\n${load}\n\n${table(["Client", "Requests/s", "Range", "CPU µs/request"], rows)}\n`);
+
+  const rateOf = (wanted) => results.find(({ name }) => name === wanted)?.rate;
+  for (const [ours, peers] of RATIOS) {
+    const ratios = peers
+      .filter(rateOf)
+      .map((peer) => `${(rateOf(ours) / rateOf(peer)).toFixed(2)} × ${peer}`);
+    if (rateOf(ours) && ratios.length) console.log(`${ours}: ${ratios.join(", ")}`);
+  }
+  if (index === 0 && process.argv.length === 2) {
+    writeFileSync(
+      new URL("../docs/performance.svg", import.meta.url),
+      drawChart(`Requests a second: ${load}`, results),
+    );
+  }
+}
+server.disconnect();

@@ -1,0 +1,49 @@
+// Installs and builds whatever is missing or out of date, so that `npm test` and `npm start` work on a fresh clone.
+// It imports only Node's own modules, as nothing else may be installed yet.
+import { execSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+
+function run(command) {
+  const env = { ...process.env, NX_DAEMON: "false", NX_NO_CLOUD: "true", NX_TUI: "false" };
+  execSync(command, { stdio: ["ignore", 2, 2], env });
+}
+
+function filesIn(folder) {
+  const paths = readdirSync(folder, { recursive: true }).map((path) => join(folder, path));
+  return paths.filter((path) => statSync(path).isFile()).sort();
+}
+
+/** Runs `step` unless it has been run on the same `inputs`, and its `outputs` are still there. */
+function once(name, inputs, outputs, step) {
+  const stamp = `node_modules/.cache/restproxy/${name}`;
+  const hash = inputs
+    .reduce((sum, path) => sum.update(path).update(readFileSync(path)), createHash("sha1"))
+    .digest("hex");
+  if (outputs.every(existsSync) && existsSync(stamp) && readFileSync(stamp, "utf8") === hash) return;
+  step();
+  mkdirSync(dirname(stamp), { recursive: true });
+  writeFileSync(stamp, hash);
+}
+
+// As npm's own `prepare` step it follows an install, and only has to record that.
+once("install", ["package-lock.json"], [], () => {
+  const installed = process.env.npm_lifecycle_event === "prepare" && existsSync("node_modules/lerna");
+  if (!installed) run("npm ci --include=dev --ignore-scripts --no-audit --no-fund");
+});
+
+const packages = readdirSync("packages").map((name) => `packages/${name}`);
+once(
+  "build",
+  [
+    "scripts/build-package.js",
+    "tsconfig.base.json",
+    ...packages.flatMap((path) => [`${path}/package.json`, ...filesIn(`${path}/src`)]),
+  ],
+  packages.map((path) => `${path}/dist/esm/index.js`),
+  () => run("node node_modules/lerna/dist/cli.js run build --loglevel=error"),
+);
