@@ -37,7 +37,8 @@ export class Scope {
     if (this.ended) return;
     this.ended = true;
     this.stopTimer();
-    for (const callback of this.#callbacks) callback();
+    // Emptied, or whatever still points at a scope would keep its call's result from being collected.
+    for (const callback of this.#callbacks.splice(0)) callback();
   }
 
   abort(reason?: unknown): void {

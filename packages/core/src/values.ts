@@ -44,8 +44,15 @@ export function hasEntries(value: unknown): value is object {
 
 /** Lists names and values, less those that are `undefined`. */
 export function entriesOf(value: object): Entry[] {
-  const entries = Symbol.iterator in value ? [...(value as Iterable<Entry>)] : Object.entries(value);
-  return entries.filter((entry) => entry[1] !== undefined);
+  if (Symbol.iterator in value)
+    return [...(value as Iterable<Entry>)].filter((entry) => entry[1] !== undefined);
+  // Several times faster than `Object.entries`.
+  const entries: Entry[] = [];
+  for (const name of Object.keys(value)) {
+    const member = (value as Record<string, unknown>)[name];
+    if (member !== undefined) entries.push([name, member]);
+  }
+  return entries;
 }
 
 /** Lists `own`, then the defaults that it does not name. */

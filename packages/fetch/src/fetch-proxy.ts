@@ -43,14 +43,10 @@ export class FetchProxy extends RestProxy<FetchTransport> {
   protected async send(request: WireRequest<FetchTransport>): Promise<WireResponse> {
     const fetch = this.#fetch ?? globalThis.fetch;
     if (!fetch) throw new UsageError("there is no global fetch here. Pass the option fetch.");
-    const init = {
-      ...request.transport,
-      method: request.method,
-      signal: request.signal,
-      // A browser hides the `Location` of a redirect that it does not follow.
-      redirect: inBrowser() ? "follow" : "manual",
-      ...(await requestInit(request, !this.#fetch)),
-    };
+    // A browser hides the `Location` of a redirect that it does not follow.
+    const redirect = inBrowser() ? "follow" : "manual";
+    const own = { method: request.method, signal: request.signal, redirect };
+    const init = Object.assign({}, request.transport, own, await requestInit(request, fetch));
     try {
       return readResponse((await fetch(request.url, init)) as Response);
     } catch (error) {

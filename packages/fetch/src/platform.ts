@@ -4,6 +4,7 @@ import type { Readable } from "node:stream";
 import { inBrowser, type WireRequest, type WireResponse } from "@restproxy/core";
 import { acceptEncoding, decompress, nodeBody } from "@restproxy/core/node";
 import * as standard from "./standard.js";
+import { isBuiltIn, uploadStream } from "./upload-stream.js";
 
 /** node-fetch needs the header for a streamed DELETE and Node's fetch refuses it, but only node-fetch pipes. */
 function chunkedWhenPiped(stream: Readable): Readable {
@@ -15,21 +16,22 @@ function chunkedWhenPiped(stream: Readable): Readable {
   return stream;
 }
 
-export function requestInit(request: WireRequest, isGlobal: boolean): standard.Init | Promise<standard.Init> {
+function bodyFor(request: WireRequest, fetch: unknown): unknown {
+  const { body, headers } = request;
+  if (!body || ArrayBuffer.isView(body)) return nodeBody(request);
+  if (isBuiltIn(fetch)) return uploadStream(request);
+  const stream = nodeBody(request) as Readable;
+  return headers["content-length"] ? stream : chunkedWhenPiped(stream);
+}
+
+export function requestInit(request: WireRequest, fetch: unknown): standard.Init | Promise<standard.Init> {
   if (inBrowser()) return standard.requestInit(request);
-  const headers = { ...request.headers };
+  const headers = Object.assign({}, request.headers);
   // A standard fetch appends `identity` to a range request by itself.
-  if (!isGlobal || !headers.range) headers["accept-encoding"] = acceptEncoding(request);
-  const body = nodeBody(request);
-  const unsized = body && !headers["content-length"];
-  // fetch appends the length of bytes to ours, and undici 7 refuses the list that results.
-  if (!body || ArrayBuffer.isView(body)) delete headers["content-length"];
-  return {
-    headers,
-    body: unsized ? chunkedWhenPiped(body as Readable) : body,
-    duplex: "half",
-    compress: false,
-  };
+  if (fetch !== globalThis.fetch || !headers.range) headers["accept-encoding"] = acceptEncoding(request);
+  // It also appends the length of bytes to ours, and undici 7 refuses the list that results.
+  if (!request.body || ArrayBuffer.isView(request.body)) delete headers["content-length"];
+  return { headers, body: bodyFor(request, fetch), duplex: "half", compress: false };
 }
 
 export function readResponse(response: Response): WireResponse {

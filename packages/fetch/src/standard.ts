@@ -9,7 +9,7 @@ export interface Init {
 }
 
 /** Headers and body for a fetch that follows the standard. */
-export async function requestInit(request: WireRequest, _isGlobal?: boolean): Promise<Init> {
+export async function requestInit(request: WireRequest, _fetch?: unknown): Promise<Init> {
   const { headers, body } = request;
   if (!body || !(Symbol.asyncIterator in body)) return { headers, body };
   const chunks = bodyChunks(request);

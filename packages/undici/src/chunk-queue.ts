@@ -3,15 +3,15 @@ const HIGH_WATER = 256 * 1024;
 
 /** Carries a body from undici's callbacks to its reader, at less cost than a stream. */
 export class ChunkQueue implements AsyncIterableIterator<Uint8Array> {
-  readonly #resume: () => void;
+  readonly #source: { resume(): void };
   #chunks: Buffer[] = [];
   #size = 0;
   #ended = false;
   #error?: Error;
   #wake?: () => void;
 
-  constructor(resume: () => void) {
-    this.#resume = resume;
+  constructor(source: { resume(): void }) {
+    this.#source = source;
   }
 
   /** False asks for a pause. */
@@ -46,7 +46,7 @@ export class ChunkQueue implements AsyncIterableIterator<Uint8Array> {
       if (this.#ended) return { done: true, value: undefined };
       await new Promise<void>((resolve) => {
         this.#wake = resolve;
-        this.#resume();
+        this.#source.resume();
       });
       this.#wake = undefined;
     }

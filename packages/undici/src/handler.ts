@@ -9,6 +9,10 @@ interface Controller {
 
 type Headers = WireResponse["headers"];
 
+function cancelled(): Error {
+  return new Error("The exchange was cancelled.");
+}
+
 function parseHeaders(raw: (Buffer | string)[]): Headers {
   const headers: Headers = Object.create(null);
   for (let index = 0; index < raw.length; index += 2) {
@@ -19,21 +23,16 @@ function parseHeaders(raw: (Buffer | string)[]): Headers {
   return headers;
 }
 
-/** Turns one dispatch into a `WireResponse`. */
+/** Turns one dispatch into a `WireResponse`. It resolves with itself at the headers. */
 export class Handler {
-  readonly #resolve: (response: WireResponse) => void;
+  readonly #resolve: (handler: Handler) => void;
   readonly #reject: (error: Error) => void;
   #controller?: Controller;
   #queue?: ChunkQueue;
-  #response?: WireResponse;
-  #cancelled = false;
-  #done = false;
+  #head?: WireResponse;
+  #state: "open" | "whole" | "failed" | "cancelled" = "open";
 
-  constructor(
-    request: WireRequest,
-    resolve: (response: WireResponse) => void,
-    reject: (error: Error) => void,
-  ) {
+  constructor(request: WireRequest, resolve: (handler: Handler) => void, reject: (error: Error) => void) {
     this.#resolve = resolve;
     this.#reject = reject;
     const { onAbort } = request;
@@ -41,28 +40,31 @@ export class Handler {
     else request.signal.addEventListener("abort", () => this.#cancel());
   }
 
+  /** By the time that this is asked for, the rest of the packet is parsed, which often makes the body whole. */
+  response(): WireResponse {
+    const response = this.#head!;
+    if (this.#state !== "whole") return { ...response, body: this.#queue, cancel: () => this.#cancel() };
+    response.body = this.#queue!.take();
+    return response;
+  }
+
   #cancel(): void {
-    if (this.#done) return;
-    this.#cancelled = true;
-    const reason = new Error("The exchange was cancelled.");
-    this.#controller?.abort(reason);
-    this.#reject(reason);
+    if (this.#state !== "open") return;
+    this.#state = "cancelled";
+    this.#controller?.abort(cancelled());
+    this.#reject(cancelled());
   }
 
   onRequestStart(controller: Controller): void {
     this.#controller = controller;
-    if (this.#cancelled) this.#cancel();
+    if (this.#state === "cancelled") controller.abort(cancelled());
   }
 
   onResponseStart(controller: Controller, status: number, headers: Headers, statusText?: string): void {
     if (status < 200) return;
-    const body = (this.#queue = new ChunkQueue(() => controller.resume()));
-    const response = (this.#response = { status, statusText, headers, body, cancel: () => this.#cancel() });
-    // The rest of the packet is parsed first. If it ends the response, the body goes on as plain bytes.
-    queueMicrotask(() => {
-      this.#response = undefined;
-      this.#resolve(response);
-    });
+    this.#queue = new ChunkQueue(controller);
+    this.#head = { status, statusText, headers, body: null };
+    this.#resolve(this);
   }
 
   onResponseData(controller: Controller, chunk: Buffer): void {
@@ -70,13 +72,12 @@ export class Handler {
   }
 
   onResponseEnd(): void {
-    this.#done = true;
-    if (this.#response) this.#response.body = this.#queue!.take();
-    else this.#queue?.end();
+    this.#state = "whole";
+    this.#queue?.end();
   }
 
   onResponseError(_controller: Controller | undefined, error: Error & { code?: string }): void {
-    this.#done = true;
+    this.#state = "failed";
     if (this.#queue) return this.#queue.end(error);
     const refused = error.code === "UND_ERR_INVALID_ARG" || error.code === "UND_ERR_NOT_SUPPORTED";
     this.#reject(refused ? new UsageError(`undici refused the request: ${error.message}.`) : error);

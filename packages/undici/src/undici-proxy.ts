@@ -33,6 +33,10 @@ export class UndiciProxy extends RestProxy<UndiciTransport> {
   protected send(request: WireRequest<UndiciTransport>): Promise<WireResponse> {
     const { url, body } = request;
     const pathStart = url.indexOf("/", "https://".length);
+    // A flat list is undici's own form, and the cheapest for it to read.
+    const headers =
+      request.headers["accept-encoding"] === undefined ? ["accept-encoding", acceptEncoding(request)] : [];
+    for (const name in request.headers) headers.push(name, request.headers[name]!);
     const options = {
       // The core keeps the time.
       headersTimeout: 0,
@@ -40,14 +44,14 @@ export class UndiciProxy extends RestProxy<UndiciTransport> {
       origin: url.slice(0, pathStart),
       path: url.slice(pathStart),
       method: request.method,
-      headers: { ...request.headers, "accept-encoding": acceptEncoding(request) },
+      headers,
       body: !body || ArrayBuffer.isView(body) ? body : bodyChunks(request),
     } as Dispatcher.DispatchOptions;
     if (request.transport) Object.assign(options, request.transport);
 
-    return new Promise<WireResponse>((resolve, reject) => {
+    return new Promise<Handler>((resolve, reject) => {
       (this.#dispatcher ?? getGlobalDispatcher()).dispatch(options, new Handler(request, resolve, reject));
-    }).then(decompress);
+    }).then((handler) => decompress(handler.response()));
   }
 }
 

@@ -51,7 +51,8 @@ export function withAuth(next: Step): Step {
     call: Call,
   ): Promise<WireResponse> {
     const signed = toWire(request, scope, call);
-    await auth.authenticate(signed, new Context(scope, call));
+    const pending = auth.authenticate(signed, new Context(scope, call));
+    if (pending) await pending;
     const response = await next(fromWire(signed, request), scope, call);
     if (response.status !== 401 || call.replayed) return response;
     if (!(await auth.onUnauthorized?.(signed, response)) || !canResend(request.body)) return response;

@@ -78,5 +78,5 @@ export async function exchange(
     if (receiving.aborted && !scope.ended) response.cancel!();
     finish();
   });
-  return { ...response, body: chunks, cancel: () => receiving.abort() };
+  return Object.assign({}, response, { body: chunks, cancel: () => receiving.abort() });
 }

@@ -1,3 +1,4 @@
+import { isBytes } from "../bytes.js";
 import { claim, isStreamed, type Call, type Outgoing, type Step } from "../call.js";
 import type { RetryOptions } from "../options.js";
 import { canResend } from "../request/sources.js";
@@ -53,9 +54,10 @@ export function withRetries(next: Step): Step {
       scope.stopTimer();
       return response;
     }
-    const body = await bufferBody(response, call);
+    const read = bufferBody(response, call);
+    const body = isBytes(read) ? read : await read;
     scope.end();
-    return { ...response, body };
+    return body === response.body ? response : { ...response, body };
   }
 
   return async (request, parent, call) => {

@@ -2,30 +2,55 @@ import { isBlob, toBytes } from "../bytes.js";
 import { isStreamed, type Call, type Outgoing } from "../call.js";
 import { isSource } from "../chunks.js";
 import { UsageError } from "../errors.js";
-import { checkHeaders, isToken, pickHeaders } from "../request/headers.js";
+import { isToken, recheckHeaders } from "../request/headers.js";
 import { isTrusted } from "../request/origins.js";
 import { maxResponseSize } from "../response/buffer.js";
 import type { Scope } from "../scope.js";
 import { httpUrl, originOf, withoutUserinfo } from "../url.js";
 import { kindOf } from "../values.js";
-import type { WireRequest } from "../wire.js";
+import type { WireBody, WireRequest } from "../wire.js";
 
-/** The request as adapters and callbacks see it. `signal` is its own property, so that a spread copies it. */
-export function toWire(request: Outgoing, scope: Scope, call: Call): WireRequest {
-  return {
-    method: request.method,
-    url: request.url,
-    headers: { ...request.headers },
-    body: request.body,
-    transport: request.transport,
-    streamed: isStreamed(call.settings),
-    trusted: isTrusted(call, originOf(request.url)),
-    maxResponseSize: maxResponseSize(call),
-    onAbort: (callback) => scope.onAbort(callback),
-    get signal() {
-      return scope.signal;
+/** The request as adapters and callbacks see it. */
+class Wire implements WireRequest {
+  // `signal` is an own property, so that a spread copies it. One getter serves all requests: a new one for each
+  // would keep every call's state alive until a full garbage collection.
+  static readonly #SIGNAL = {
+    enumerable: true,
+    get(this: Wire): AbortSignal {
+      return this.#scope.signal;
     },
   };
+
+  declare method: string;
+  declare url: string;
+  declare headers: Record<string, string>;
+  declare body?: WireBody;
+  declare transport?: unknown;
+  declare readonly streamed: boolean;
+  declare readonly trusted: boolean;
+  declare readonly maxResponseSize: number;
+  declare readonly onAbort: WireRequest["onAbort"];
+  declare readonly signal: AbortSignal;
+  readonly #scope: Scope;
+
+  constructor(request: Outgoing, scope: Scope, call: Call) {
+    this.#scope = scope;
+    this.method = request.method;
+    this.url = request.url;
+    // V8 is slow to add a property to an object that a spread has made.
+    this.headers = Object.assign({}, request.headers);
+    this.body = request.body;
+    this.transport = request.transport;
+    this.streamed = isStreamed(call.settings);
+    this.trusted = isTrusted(call, originOf(request.url));
+    this.maxResponseSize = maxResponseSize(call);
+    this.onAbort = (callback) => scope.onAbort(callback);
+    Object.defineProperty(this, "signal", Wire.#SIGNAL);
+  }
+}
+
+export function toWire(request: Outgoing, scope: Scope, call: Call): WireRequest {
+  return new Wire(request, scope, call);
 }
 
 export function checkMethod(method: unknown): string {
@@ -50,6 +75,6 @@ export function fromWire(changed: Outgoing, request: Outgoing): Outgoing {
       );
   }
   if (body && (method === "GET" || method === "HEAD")) throw new UsageError(`${method} cannot have a body.`);
-  const headers = pickHeaders(checkHeaders(changed.headers));
+  const headers = recheckHeaders(changed.headers, request.headers);
   return { ...request, method, url, headers, body: body ?? undefined, transport: changed.transport };
 }

@@ -12,7 +12,10 @@ export function acceptEncoding({ headers }: WireRequest): string {
 
 /** A request's headers for `node:http`: with `accept-encoding`, and the framing that Node leaves off a DELETE. */
 export function nodeHeaders(request: WireRequest): Record<string, string> {
-  const headers: Record<string, string> = { ...request.headers, "accept-encoding": acceptEncoding(request) };
+  const headers: Record<string, string> = Object.assign(
+    { "accept-encoding": acceptEncoding(request) },
+    request.headers,
+  );
   if (request.body && !headers["content-length"]) headers["transfer-encoding"] = "chunked";
   return headers;
 }

@@ -40,7 +40,7 @@ export function buildRequest(call: Call, draft: Draft): Outgoing {
   // Only a call's own `content-type` labels every kind of body.
   const label = own.headers?.["content-type"] && type;
   const headers = pickHeaders({ accept: accept(settings), "user-agent": USER_AGENT, ...draft.headers });
-  if (!label) delete headers["content-type"];
+  if (type && !label) delete headers["content-type"];
   const request: Outgoing = { method, url: "", headers, body: undefined, transport: settings.transport };
 
   if (body == null && takesBody(method) && fields.some((entry) => entry[1] !== null)) {

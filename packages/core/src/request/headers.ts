@@ -8,21 +8,43 @@ export function isToken(text: unknown): text is string {
   return typeof text === "string" && /^[\w!#$%&'*+.^`|~-]+$/.test(text) && text !== "__proto__";
 }
 
+function checkName(given: string): string {
+  if (isToken(given)) return given.toLowerCase();
+  // A bad name may be a whole header line, secret and all, so only its start is shown.
+  throw new UsageError(`HTTP forbids the header name that starts "${/^[\w-]*/.exec(given)}".`);
+}
+
+function checkValue(name: string, value: unknown): string {
+  const text = textOf(value);
+  if (text === undefined || /[^\t -~\x80-\xff]/.test(text)) {
+    throw new UsageError(`the header ${name} must be Latin-1 text on one line. Encode its value first.`);
+  }
+  if (name === "transfer-encoding") throw new UsageError(`the header ${name} is the transport's to set.`);
+  // `trim` alone would take 0xA0 too, which may be part of the value.
+  return text.trim() === text ? text : text.replace(/^[\t ]+|(?<![\t ])[\t ]+$/g, "");
+}
+
 /** Gives lower-case names and checked values. */
 export function checkHeaders(headers: object): HeaderChanges {
   const checked: HeaderChanges = {};
   for (const [given, value] of entriesOf(headers)) {
-    // A bad name may be a whole header line, secret and all, so only its start is shown.
-    if (!isToken(given))
-      throw new UsageError(`HTTP forbids the header name that starts "${/^[\w-]*/.exec(given)}".`);
-    const name = given.toLowerCase();
-    const text = value === null ? value : textOf(value);
-    if (text === undefined || (text && /[^\t -~\x80-\xff]/.test(text))) {
-      throw new UsageError(`the header ${name} must be Latin-1 text on one line. Encode its value first.`);
-    }
-    if (text && name === "transfer-encoding")
-      throw new UsageError(`the header ${name} is the transport's to set.`);
-    checked[name] = text && text.replace(/^[\t ]+|(?<![\t ])[\t ]+$/g, "");
+    const name = checkName(given);
+    checked[name] = value === null ? value : checkValue(name, value);
+  }
+  return checked;
+}
+
+/** The same for headers that a callback has had, of which only the changed ones need checking. */
+export function recheckHeaders(
+  changed: HeaderChanges,
+  before: Record<string, string> = {},
+): Record<string, string> {
+  const checked: Record<string, string> = {};
+  for (const given in changed) {
+    const value = changed[given];
+    if (value == null) continue;
+    if (value === before[given]) checked[given] = value;
+    else checked[checkName(given)] = checkValue(given.toLowerCase(), value);
   }
   return checked;
 }

@@ -25,7 +25,7 @@ export const NO_SETTINGS: Settings = {
 };
 
 export function mergeSettings(defaults: Settings, layer: Layer): Settings {
-  const merged = { ...defaults, ...layer } as Settings;
+  const merged = Object.assign({}, defaults, layer) as Settings;
   const { headers, transport, middleware, signal } = layer;
   if (headers) merged.headers = { ...defaults.headers, ...headers };
   for (const name of LISTS) if (layer[name]) merged[name] = mergeEntries(layer[name], defaults[name]);
