@@ -30,6 +30,10 @@ export const CLIENTS = {
   },
   "@restproxy/fetch": (base) => restproxy("@restproxy/fetch", base),
   fetch: (base) => async (load) => (await fetch(`${base}/users/42/${load.kind}?page=2`, init(load))).json(),
+  "fetch with a signal": (base) => async (load) => {
+    const { signal } = new AbortController();
+    return (await fetch(`${base}/users/42/${load.kind}?page=2`, { signal, ...init(load) })).json();
+  },
   async ky(base) {
     const api = (await peer("ky")).default.create({ headers });
     return ({ method, kind, body }) =>

@@ -10,12 +10,12 @@ import { machine, median, reply, start, table } from "./processes.js";
 
 const text = (fallback) => ({ type: "string", default: fallback });
 const { values: options } = parseArgs({
-  options: { load: text(""), client: text(""), rounds: text("7"), time: text("600") },
+  options: { load: text(""), client: text(""), rounds: text("15"), time: text("400") },
 });
 
 const RATIOS = [
   ["@restproxy/undici", ["undici.request", "axios", "got", "ky", "ofetch"]],
-  ["@restproxy/fetch", ["fetch", "ky"]],
+  ["@restproxy/fetch", ["fetch", "fetch with a signal", "ky"]],
   ["@restproxy/axios", ["axios"]],
   ["@restproxy/got", ["got"]],
 ];
@@ -33,7 +33,12 @@ async function measure(load, names) {
     workers.push({ name, child, rounds: [] });
   }
   const round = (child, time) => (child.send({ load, time }), reply(child));
-  for (const { child } of workers) await round(child, LOADS[load].count < 100 ? 3000 : 1000);
+  // The compiler needs a number of calls, so a slower client gets a longer warm-up.
+  const enough = LOADS[load].count < 100 ? 20_000 : 10;
+  for (const { child } of workers) {
+    for (let calls = 0, seconds = 0; calls < enough && seconds < 12; seconds++)
+      calls += (await round(child, 1000)).rate;
+  }
   // In turn, so that a slow spell of the machine falls on all alike.
   for (let count = 0; count < +options.rounds; count++) {
     for (const { child, rounds } of workers) rounds.push(await round(child, +options.time));

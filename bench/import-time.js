@@ -1,0 +1,3 @@
+const start = performance.now();
+await import("@restproxy/fetch");
+console.log(performance.now() - start);
