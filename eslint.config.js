@@ -28,7 +28,11 @@ export default defineConfig(
         "error",
         {
           patterns: [
-            { group: ["node:*", "@restproxy/core/node"], message: "This file also runs in browsers." },
+            {
+              group: ["node:*", "@restproxy/core/node"],
+              allowTypeImports: true,
+              message: "This file also runs in browsers.",
+            },
           ],
         },
       ],

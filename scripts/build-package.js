@@ -21,6 +21,7 @@ if (existsSync("src/platform.web.ts"))
 if (existsSync("src/node/index.ts"))
   entries.push({ source: "node/index", output: "node/index", external: ["../index.js"] });
 
+cpSync("../../LICENSE", "LICENSE");
 rmSync("dist", { recursive: true, force: true });
 execFileSync(process.execPath, [createRequire(import.meta.url).resolve("typescript/bin/tsc")], {
   stdio: "inherit",

@@ -1,10 +1,11 @@
 import { RestError } from "./errors.js";
 import type { Base } from "./path/base.js";
-import type { Draft } from "./request/draft.js";
+import type { HeaderChanges } from "./request/headers.js";
 import type { Layer } from "./request/layer.js";
 import type { Settings } from "./request/settings.js";
 import type { Scope } from "./scope.js";
 import { mask } from "./url.js";
+import type { Entry } from "./values.js";
 import type { WireRequest, WireResponse } from "./wire.js";
 
 /** What a call needs of the proxy that it is made on. */
@@ -45,6 +46,21 @@ export interface Call {
   /** The highest figures that the progress callbacks have been given. */
   uploaded?: number;
   downloaded?: number;
+}
+
+/** A call's request before its params and body are encoded, which is when a wrapped instance sees it. */
+export interface Draft {
+  method: string;
+  /** The base, or what `$path` put in its place, with no query. */
+  root: string;
+  /** Whether it is the latter. */
+  linked: boolean;
+  /** With the query of the base and of `$path`. */
+  url: string;
+  params: Entry[];
+  fields: Entry[];
+  headers: HeaderChanges;
+  body: unknown;
 }
 
 /** A request on its way down the delivery steps. */

@@ -3,16 +3,8 @@ export { bodyChunks } from "./chunks.js";
 export { passThrough } from "./delivery/network-error.js";
 export * from "./errors.js";
 export type * from "./options.js";
-export {
-  content,
-  file,
-  form,
-  json,
-  multipart,
-  type FileOptions,
-  type FileSource,
-} from "./request/body-helpers.js";
-export type { Content } from "./request/content.js";
+export { content, file, form, json, multipart, type FileOptions } from "./request/body-helpers.js";
+export type { Content, FileSource } from "./request/content.js";
 export { raw, type Raw } from "./request/params.js";
 export * from "./response/readers/index.js";
 export { dropCoding } from "./response/headers.js";

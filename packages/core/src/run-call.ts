@@ -1,10 +1,10 @@
-import { claim, isStreamed, type Call, type Reply } from "./call.js";
+import { claim, isStreamed, type Call, type Draft, type Reply } from "./call.js";
 import { deliver } from "./delivery/deliver.js";
 import { checkMethod } from "./delivery/wire-request.js";
 import { UsageError } from "./errors.js";
 import type { Target } from "./path/target.js";
 import { buildRequest, takesBody, urlOf } from "./request/build.js";
-import { draftRequest, type Draft } from "./request/draft.js";
+import { draftRequest } from "./request/draft.js";
 import { toLayer, type Layer } from "./request/layer.js";
 import { paramsArgument } from "./request/params.js";
 import { mergeLayers, mergeSettings } from "./request/settings.js";

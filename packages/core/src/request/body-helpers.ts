@@ -6,19 +6,9 @@ import type { NamedValues } from "../options.js";
 import type { FormBody, JsonBody, MultipartBody } from "../types/bodies.js";
 import { hasEntries, kindOf } from "../values.js";
 import { encodeBody, encodeForm, encodeFormData, encodeJson, FORM, FORM_DATA } from "./body.js";
-import { makeContent, type Content } from "./content.js";
+import { makeContent, type Content, type FileSource } from "./content.js";
 import { checkHeaders } from "./headers.js";
 import { relabel, writeMultipart } from "./multipart.js";
-
-/** The data of a file. Only bytes, text, a blob or a function can be sent twice. */
-export type FileSource =
-  | string
-  | ArrayBuffer
-  | ArrayBufferView
-  | Blob
-  | ReadableStream
-  | AsyncIterable<Uint8Array | string>
-  | (() => ReadableStream | AsyncIterable<Uint8Array | string>);
 
 /** How a file is described to the server. */
 export interface FileOptions {

@@ -1,4 +1,4 @@
-import type { Call, Outgoing } from "../call.js";
+import type { Call, Draft, Outgoing } from "../call.js";
 import { UsageError } from "../errors.js";
 import { mediaType } from "../media-type.js";
 import { appendQuery } from "../url.js";
@@ -6,7 +6,6 @@ import { mergeEntries, type Entry } from "../values.js";
 import { VERSION } from "../version.js";
 import { inBrowser } from "../runtime.js";
 import { encodeBody, FORM, FORM_DATA } from "./body.js";
-import type { Draft } from "./draft.js";
 import { checkHeaders, pickHeaders } from "./headers.js";
 import { relabel, sizeOf } from "./multipart.js";
 import { encodeQuery } from "./params.js";

@@ -12,6 +12,16 @@ export interface Content<Value = unknown, Kind extends string = string> {
   readonly value: Value;
 }
 
+/** The data of a file. Only bytes, text, a blob or a function can be sent twice. */
+export type FileSource =
+  | string
+  | ArrayBuffer
+  | ArrayBufferView
+  | Blob
+  | ReadableStream
+  | AsyncIterable<Uint8Array | string>
+  | (() => ReadableStream | AsyncIterable<Uint8Array | string>);
+
 /** An encoded body or part. */
 export interface Payload {
   body: WireBody;

@@ -1,28 +1,12 @@
-import type { Call } from "../call.js";
+import type { Call, Draft } from "../call.js";
 import { UsageError } from "../errors.js";
 import { joinPath } from "../path/segments.js";
 import type { Target } from "../path/target.js";
 import { fillTemplates } from "../path/templates.js";
 import { appendQuery } from "../url.js";
 import type { Entry } from "../values.js";
-import type { HeaderChanges } from "./headers.js";
 import { settingsFor } from "./origins.js";
 import { encodeValue } from "./params.js";
-
-/** A call's request before its params and body are encoded, which is when a wrapped instance sees it. */
-export interface Draft {
-  method: string;
-  /** The base, or what `$path` put in its place, with no query. */
-  root: string;
-  /** Whether it is the latter. */
-  linked: boolean;
-  /** With the query of the base and of `$path`. */
-  url: string;
-  params: Entry[];
-  fields: Entry[];
-  headers: HeaderChanges;
-  body: unknown;
-}
 
 /** Works out the URL, and the settings that may go to it. */
 export function draftRequest(call: Call, { route: { link, query: typedQuery }, path }: Target): Draft {

@@ -4,14 +4,15 @@ import { Scope } from "../scope.js";
 import { ignore, isFunction, kindOf } from "../values.js";
 import type { WireBody } from "../wire.js";
 
-const repeatable = /* @__PURE__ */ new WeakSet<object>();
+// Registered, since a body helper may come from another copy of the package.
+const REPEATABLE = /* @__PURE__ */ Symbol.for("restproxy.repeatable");
 const taken = /* @__PURE__ */ new WeakSet<object>();
 
 const USED = "this stream has been read already. To send one twice, pass a function that returns it.";
 
 /** True unless the body is a stream that can be read only once. */
 export function canResend(body: WireBody | undefined): boolean {
-  return !isSource(body) || repeatable.has(body);
+  return !isSource(body) || !!(body as { [REPEATABLE]?: boolean })[REPEATABLE];
 }
 
 export function streamOf(
@@ -20,13 +21,13 @@ export function streamOf(
 ): AsyncIterable<Uint8Array> {
   let opened = false;
   const stream = {
+    [REPEATABLE]: canRepeat,
     [Symbol.asyncIterator]() {
       if (opened && !canRepeat) throw new UsageError(USED);
       opened = true;
       return chunks();
     },
   };
-  if (canRepeat) repeatable.add(stream);
   return stream;
 }
 

@@ -1,6 +1,6 @@
 import type { PaginateOptions } from "../options.js";
 import type { StandardSchema } from "../standard-schema.js";
-import type { Helpers } from "./helpers.js";
+import type { Helpers } from "./dynamic-client.js";
 import type { Shaped } from "./outcome.js";
 import type { Arguments, Narrowed, QueryArgument } from "./verbs.js";
 

@@ -1,7 +1,6 @@
-import type { Call } from "../call.js";
+import type { Call, Draft } from "../call.js";
 import { checkMethod } from "../delivery/wire-request.js";
 import { parseUrl } from "../path/base.js";
-import type { Draft } from "../request/draft.js";
 import { checkHeaders, harmlessHeaders } from "../request/headers.js";
 import { toLayer, type Layer } from "../request/layer.js";
 import { isTrusted, settingsFor } from "../request/origins.js";

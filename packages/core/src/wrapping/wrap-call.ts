@@ -1,10 +1,9 @@
 import { toBytes, utf8 } from "../bytes.js";
-import { isStreamed, type Call, type Reply } from "../call.js";
+import { isStreamed, type Call, type Draft, type Reply } from "../call.js";
 import { deliver } from "../delivery/deliver.js";
 import { toNetworkError } from "../delivery/network-error.js";
 import { buildRequest } from "../request/build.js";
 import { encoderOf, type Content } from "../request/content.js";
-import type { Draft } from "../request/draft.js";
 import { pickHeaders, type HeaderChanges } from "../request/headers.js";
 import { stringifyJson } from "../request/stringify-json.js";
 import { decodeBody, decodeErrorBody, httpError } from "../response/decode.js";

@@ -1,0 +1,79 @@
+// A page in headless Chromium calls a second origin, through the fetch and axios packages.
+import assert from "node:assert/strict";
+import { execSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import { build } from "esbuild";
+import { chromium } from "playwright-core";
+import { listen, startApi } from "./server.js";
+import { check, root } from "./support.js";
+
+function findChromium() {
+  const names = ["chromium", "chromium-browser", "google-chrome"];
+  const paths = process.env.PATH.split(delimiter).flatMap((folder) =>
+    names.map((name) => join(folder, name)),
+  );
+  return process.env.CHROMIUM ?? paths.find(existsSync);
+}
+
+if (!findChromium()) {
+  const sudo = process.getuid?.() === 0 ? "" : "sudo ";
+  const env = { ...process.env, DEBIAN_FRONTEND: "noninteractive" };
+  execSync(`${sudo}apt-get update -qq && ${sudo}apt-get install -y -qq chromium`, {
+    stdio: ["ignore", "ignore", "inherit"],
+    env,
+  });
+}
+
+const contents = `
+  import * as viaFetch from "@restproxy/fetch";
+  import * as viaAxios from "@restproxy/axios";
+  import axios from "axios";
+  import { scenario } from "./checks/scenario.js";
+
+  const wrap = (baseURL, options) => viaAxios.createClient(axios.create({ baseURL, withCredentials: true }), { retry: 1, json: { bigIntegers: "bigint" }, ...options });
+  window.suites = {
+    "fetch": (url) => scenario(viaFetch, url, { credentials: "include" }),
+    "axios over xhr": (url) => scenario(viaAxios, url, { withCredentials: true }),
+    "axios over fetch": (url) => scenario(viaAxios, url, { withCredentials: true, adapter: "fetch" }),
+    "a wrapped axios instance": (url) => scenario({ ...viaAxios, createClient: wrap }, url),
+    "a relative base": async () => ((await viaFetch.createClient("/api").users.get()) === "/api/users" ? [] : ["wrong path"]),
+  };`;
+const { outputFiles } = await build({
+  stdin: { contents, resolveDir: root },
+  tsconfigRaw: {},
+  bundle: true,
+  minify: true,
+  write: false,
+});
+
+const api = await startApi();
+const site = await listen(({ url }, response) => {
+  response.setHeader("content-type", `text/${url === "/" ? "html" : "javascript"}; charset=utf-8`);
+  response.end({ "/": '<script src="/app.js"></script>', "/app.js": outputFiles[0].text }[url] ?? url);
+});
+const args = [
+  "--disable-quic",
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+];
+const browser = await chromium.launch({ executablePath: findChromium(), args });
+
+try {
+  const page = await browser.newPage();
+  const complaints = [];
+  page.on("pageerror", (error) => complaints.push(error.message));
+  page.on("console", (message) => /Refused to set/.test(message.text()) && complaints.push(message.text()));
+  await page.goto(site.url);
+  for (const name of await page.evaluate(() => Object.keys(window.suites))) {
+    await check(`Chromium ${browser.version()}, ${name}`, async () => {
+      const failed = await page.evaluate(([name, url]) => window.suites[name](url), [name, api.url]);
+      assert.deepEqual([...failed, ...complaints.splice(0)], []);
+    });
+  }
+} finally {
+  await browser.close();
+  api.close();
+  site.close();
+}

@@ -1,0 +1,64 @@
+import { execFile } from "node:child_process";
+import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+export const root = fileURLToPath(new URL("..", import.meta.url));
+
+/** The path of a command that the checkout has installed. */
+export const bin = (name) => join(root, "node_modules/.bin", name);
+
+// What `npm run` sets would make an npm command in another folder act on this one.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_local)/i.test(name)),
+);
+
+/** Runs a command, and gives its output. If it fails, the error holds all that it printed. */
+export function run(cwd, command, args, moreEnv) {
+  return new Promise((resolve, reject) => {
+    const options = { cwd, env: { ...env, ...moreEnv }, timeout: 900_000, maxBuffer: 1 << 26 };
+    execFile(command, args, options, (error, stdout) =>
+      error ? reject(new Error(`${error.message}\n${stdout}`)) : resolve(stdout),
+    );
+  });
+}
+
+/** Runs one check, and fails the process if it throws. */
+export async function check(name, action) {
+  try {
+    const note = await action();
+    console.log(
+      `ok    ${name}${typeof note === "string" && note.length < 100 && note.trim() ? `: ${note.trim()}` : ""}`,
+    );
+  } catch (error) {
+    console.log(`FAIL  ${name}\n${error.message}`);
+    process.exitCode = 1;
+  }
+}
+
+export function writeFiles(folder, files) {
+  for (const [name, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text);
+  }
+}
+
+/** A folder outside the checkout, which is removed at exit. */
+export function scratch(files = { "package.json": '{ "private": true }' }) {
+  const folder = mkdtempSync(join(tmpdir(), "restproxy-"));
+  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+  writeFiles(folder, files);
+  return folder;
+}
+
+export function install(folder, specs) {
+  return run(folder, "npm", ["install", "--no-audit", "--no-fund", "--prefer-offline", ...specs]);
+}
+
+/** Packs the packages, and gives each one's tarball by its short name. */
+export async function packAll() {
+  const folder = scratch({});
+  await run(root, process.execPath, ["scripts/tarballs.js", folder]);
+  return Object.fromEntries(readdirSync(folder).map((name) => [name.split("-")[1], join(folder, name)]));
+}
