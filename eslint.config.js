@@ -22,7 +22,7 @@ export default defineConfig(
   },
   {
     files: ["packages/{core,fetch,axios,xml}/src/**"],
-    ignores: ["packages/core/src/node/**", "**/platform.ts"],
+    ignores: ["packages/*/src/node/**", "**/platform.ts"],
     rules: {
       "no-restricted-imports": [
         "error",

@@ -23,12 +23,11 @@ if (existsSync("src/node/index.ts"))
 
 cpSync("../../LICENSE", "LICENSE");
 rmSync("dist", { recursive: true, force: true });
-execFileSync(process.execPath, [createRequire(import.meta.url).resolve("typescript/bin/tsc")], {
-  stdio: "inherit",
-});
-
+// The command exports nothing, so it needs neither declarations nor CommonJS.
 const formats = manifest.exports ? ["esm", "cjs"] : ["esm"];
-if (formats.includes("cjs")) {
+if (manifest.exports) {
+  const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
+  execFileSync(process.execPath, [tsc], { stdio: "inherit" });
   cpSync("dist/esm", "dist/cjs", { recursive: true });
   writeFileSync("dist/cjs/package.json", '{ "type": "commonjs", "sideEffects": false }\n');
 }

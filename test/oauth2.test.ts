@@ -197,6 +197,12 @@ describe.each(transports)("$name", ({ createClient }) => {
     expect(site.server.requests.map(({ url }) => url)).toEqual(["/save", "/"]);
   });
 
+  test("a 401 on a call of onTokenRefreshed's own ends it, with no wait and no loop", async () => {
+    const site = await setUp({ status: () => 401, onTokenRefreshed: () => site.api.save.post() });
+    await expect(site.api.get()).rejects.toMatchObject({ status: 401, url: `${site.server.url}/save` });
+    expect(site.tokens.requests).toHaveLength(1);
+  });
+
   test("two clients never see each other's tokens, and an inspected one shows none", async () => {
     const [one, two] = [await setUp({ accessToken: "ACCESS-ONE" }), await setUp()];
     expect(await Promise.all([one.api.get(), two.api.get()])).toEqual([

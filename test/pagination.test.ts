@@ -125,6 +125,28 @@ describe("the rules of $paginate", () => {
     expect(seen).toEqual([{ q: 1 }, { a: "1", page: "2" }, { a: "1", page: 3 }]);
   });
 
+  const queries = ({ requests }) => requests.map(({ url }) => url.split("?")[1]);
+
+  test("params replace those of the node's own query", async () => {
+    const site = numbered();
+    const next = ({ params }) => (params.cursor === "a" ? { cursor: "b" } : null);
+    await collect(site.api.$path("x?q=%E9&cursor=a").$paginate({ n: 1 }, { next }));
+    expect(queries(site)).toEqual(["q=%E9&cursor=a&n=1", "q=%E9&cursor=b&n=1"]);
+  });
+
+  test("a default that the call overrides stays overridden on a link", async () => {
+    const site = numbered({ params: { state: "open", sort: "new" } });
+    for await (const item of site.api.$paginate({ state: "closed", sort: null })) if (item === 2) break;
+    expect(queries(site)).toEqual(["state=closed", "page=2&state=closed"]);
+  });
+
+  test("next sees options.params, and spreading params keeps repeats", async () => {
+    const site = numbered();
+    const next = ({ params }) => (params.p < 2 ? { ...params, p: params.p + 1 } : null);
+    await collect(site.api.$paginate(new URLSearchParams("a=1&a=2"), { params: { p: 1 }, next }));
+    expect(queries(site)).toEqual(["a=1&a=2&p=1", "p=2&a=1&a=2"]);
+  });
+
   test("a body that is no array names items, and a schema checks each page", async () => {
     const { api } = fake({}, () => ({ body: '{"data":[]}' }));
     await expect(collect(api.$paginate())).rejects.toMatchObject({

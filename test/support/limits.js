@@ -12,6 +12,7 @@ const LIMITS = {
   "axios-fetch": {
     ...FETCH,
     "a status past 599 is an HttpError": "axios copies the Response, which refuses it.",
+    "as response takes any reason phrase": "axios copies the Response, which refuses a phrase outside ASCII.",
   },
 };
 

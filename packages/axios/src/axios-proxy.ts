@@ -10,6 +10,7 @@ import type {
 } from "@restproxy/core";
 import axios, { type AxiosInstance, type AxiosRequestConfig } from "axios";
 import { exchange } from "./pipes/exchange.js";
+import { NO_BASE } from "./wrap/changes.js";
 import { inheritedOptions } from "./wrap/inherited.js";
 import { runThrough } from "./wrap/run-through.js";
 
@@ -47,7 +48,10 @@ export class AxiosProxy extends WrappingProxy<AxiosTransport> {
 
   /** The instance's `baseURL`. */
   protected inheritedBase(): string | undefined {
-    return this.#instance?.defaults.baseURL;
+    const { defaults, interceptors } = this.#instance!;
+    const mayGetOne =
+      !globalThis.location && (interceptors.request as { handlers?: unknown[] }).handlers?.some(Boolean);
+    return defaults.baseURL || (mayGetOne ? NO_BASE : undefined);
   }
 
   /** The instance's defaults. */

@@ -39,8 +39,8 @@ export interface Call {
   accepts?(status: number): boolean;
   /** The latest response whose body was reached. */
   response?: WireResponse;
-  /** The cookies that servers have set so far. */
-  cookies?: { origin: string; name: string; value: string; expired: boolean }[];
+  /** The cookies that servers have set so far, each for the URLs that start with its prefix. */
+  cookies?: { prefix: string; name: string; value: string; expired: boolean }[];
   /** Whether the one replay after a 401 has been spent. */
   replayed?: boolean;
   /** The highest figures that the progress callbacks have been given. */

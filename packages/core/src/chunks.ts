@@ -96,7 +96,13 @@ export async function* bodyChunks({ body }: { body?: WireBody | null }): AsyncGe
   } else if (isBlob(body)) {
     // Node's `Blob.stream()` reads ahead without bound, and slices do not.
     for (let start = 0; start < body.size; start += 1 << 20) {
-      yield new Uint8Array(await body.slice(start, start + (1 << 20)).arrayBuffer());
+      const slice = await body
+        .slice(start, start + (1 << 20))
+        .arrayBuffer()
+        .catch((cause: unknown) => {
+          throw new UsageError("the blob cannot be read. Its file may have changed.", { cause });
+        });
+      yield new Uint8Array(slice);
     }
   } else if (body) {
     yield* body;

@@ -20,6 +20,12 @@ export class RestError extends Error {
     super(message, cause === undefined ? undefined : { cause });
     Object.assign(this, fields);
   }
+
+  /** For loggers: the message is included, and a big integer in a body is a string. */
+  toJSON(): object {
+    const exact = (_: string, value: unknown): unknown => (typeof value === "bigint" ? `${value}` : value);
+    return JSON.parse(JSON.stringify({ ...this, message: this.message }, exact));
+  }
 }
 
 /** An RFC 9457 problem document. */

@@ -1,10 +1,10 @@
 import type { Client } from "./call.js";
-import type { Options, PaginateOptions } from "./options.js";
+import type { Options } from "./options.js";
 import { parseBase, resolveBase } from "./path/base.js";
 import { nodeFactory, type NodeActions } from "./path/node.js";
 import { withOptions, withResource, type Target } from "./path/target.js";
 import { NO_SETTINGS } from "./request/settings.js";
-import { paginate } from "./response/paginate.js";
+import { paginate } from "./paginate.js";
 import { perform, runCall, urlFor } from "./run-call.js";
 import type { DynamicClient } from "./types/index.js";
 import type { WireRequest, WireResponse } from "./wire.js";
@@ -30,10 +30,7 @@ const helpers: NodeActions["helpers"] = new Map<
   ["$with", (target, options: unknown) => createNode(withOptions(target, options))],
   ["$url", urlFor],
   ["$request", (target, method: string, options: unknown) => runCall(target, method, undefined, options)],
-  [
-    "$paginate",
-    (target, params: unknown, options?: PaginateOptions) => paginate(runCall, target, params, options),
-  ],
+  ["$paginate", paginate],
   ["$close", close],
   [Symbol.asyncDispose, close],
   ["toString", describe],

@@ -8,6 +8,7 @@ import { draftRequest } from "./request/draft.js";
 import { toLayer, type Layer } from "./request/layer.js";
 import { paramsArgument } from "./request/params.js";
 import { mergeLayers, mergeSettings } from "./request/settings.js";
+import { closeSources } from "./request/sources.js";
 import { decodeBody, decodeErrorBody, httpError } from "./response/decode.js";
 import { isSuccess, toHeaders } from "./response/headers.js";
 import { validate } from "./response/schema.js";
@@ -112,6 +113,7 @@ export async function runCall(
     if (!claim(error, call)) throw error;
     // Taken again here, after an await, the stack leads to the caller.
     Error.captureStackTrace?.(error);
+    if (error.name === "UsageError") closeSources([first, (options as Layer | undefined)?.body], scope);
     if (!call.own.result || error.name === "UsageError") throw error;
     // A status outside 2xx promises an `HttpError`, which typed clients narrow on.
     const response =

@@ -1,4 +1,5 @@
 import { TimeoutError } from "./errors.js";
+import { ignore } from "./values.js";
 
 /**
  * The lifetime of a call, an attempt or an exchange. It ends once, by `end` or by `abort`, and then aborts any
@@ -68,8 +69,13 @@ export class Scope {
   /** Settles with `work`, or with the abort if `work` ignores it. */
   race<Value>(work: Promise<Value>): Promise<Value> {
     return new Promise((resolve, reject) => {
+      const place = this.#callbacks.length;
       this.onAbort(reject);
-      work.then(resolve, reject);
+      work.then((value) => {
+        // `reject` holds the value, which must be free to go while the scope lasts.
+        if (!this.ended) this.#callbacks[place] = ignore;
+        resolve(value);
+      }, reject);
     });
   }
 

@@ -46,5 +46,12 @@ export function originOf(url: string): string {
 
 /** Hides the userinfo and query values of every URL in a text. */
 export function mask(text: string): string {
-  return text.replace(/\/\/[^\s/?]*@/g, "//").replace(/([?&][^\s=&?]*=)[^\s&]*/g, "$1***");
+  return text.replace(/:\/\/[^\s/?]*@/g, "://").replace(/([?&][^\s=&?]*=)[^\s&]*/g, "$1***");
+}
+
+/** Takes the pairs that `drop` picks out of a URL's query, and leaves the others as they are written. */
+export function withoutParams(url: string, drop: (encodedName: string) => boolean): string {
+  const [path, query] = url.split(/\?(.*)/);
+  const kept = query?.split("&").filter((pair) => !drop(pair.split("=")[0]!));
+  return kept?.length ? `${path}?${kept.join("&")}` : path!;
 }

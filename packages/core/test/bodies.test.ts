@@ -82,6 +82,8 @@ describe("JSON", () => {
     { a: file("x") },
     { a: NaN },
     { a: new Date(NaN) },
+    new Response("a"),
+    { ids: new Map().keys() },
     json(undefined),
     Symbol(),
   ])("that would lose %p is refused", async (body) => {
@@ -107,6 +109,11 @@ describe("JSON", () => {
 
 test("text with a lone surrogate is refused, not garbled", async () => {
   await expect(sent("a\ud800")).rejects.toMatchObject(usageError(/surrogate/));
+});
+
+test("an object is no file, and no NDJSON", async () => {
+  await expect(sent(file({} as any))).rejects.toMatchObject(usageError(/file\(\) takes/));
+  await expect(sent([1], label("application/x-ndjson"))).rejects.toMatchObject(usageError(/serializers/));
 });
 
 test("a body given twice, or with a wrong content-length, is refused", async () => {
@@ -139,6 +146,22 @@ describe("a stream", () => {
     const stream = make();
     await sent(stream);
     await expect(sent(stream)).rejects.toMatchObject(usageError(/read already/));
+  });
+
+  test("that another call is sending is refused, and left to that call", async () => {
+    const stream = Readable.from(["a", "b"]);
+    const [first, second] = await Promise.allSettled([sent(stream), sent(stream)]);
+    expect([first, second]).toMatchObject([
+      { value: [expect.any(String), "ab"] },
+      { reason: usageError(/read already/) },
+    ]);
+  });
+
+  test("is closed when its call is refused, even inside a helper", async () => {
+    const [bare, part] = [createReadStream("no such file"), Readable.from(["a"])];
+    await expect(sent(bare, { typo: 1 })).rejects.toThrow(/typo/);
+    await expect(sent(multipart({ a: NaN, f: [file(part)] }))).rejects.toThrow(/NaN/);
+    expect([bare.destroyed, part.destroyed]).toEqual([true, true]);
   });
 
   test("of objects is refused", async () => {

@@ -123,6 +123,16 @@ describe("origins", () => {
     expect(site.last.url).toBe("https://other.test/");
   });
 
+  test("a body that a client's callback replaces goes to another origin as it was, under its own labels", async () => {
+    const middleware = [
+      (request, next) =>
+        next({ ...request, body: Buffer.from("zip"), headers: { "content-encoding": "gzip" } }),
+    ];
+    const site = fake({ middleware });
+    await site.api.$path(new URL("https://other.test/")).put("plain");
+    expect([site.last.text, site.last.headers["content-encoding"]]).toEqual(["plain", undefined]);
+  });
+
   test("configureRequest may move only to a trusted origin", async () => {
     const configureRequest = (request) => (request.url = "https://other.test");
     await expect(fake({ configureRequest }).api.get()).rejects.toMatchObject(usageError(/trustedOrigins/));
@@ -133,7 +143,8 @@ describe("origins", () => {
 
   test("a middleware that moves a request leaves the credentials behind", async () => {
     const middleware = [(request, next) => next({ ...request, url: request.url.replace("api.", "other.") })];
-    const site = fake({ ...credentials, params: { key: "SECRET" }, middleware });
+    const site = fake({ ...credentials, middleware });
+    await expect(site.api.get({ key: "SECRET" })).rejects.toMatchObject(usageError(/trustedOrigins/));
     await site.api.get();
     expect([site.last.url, sentTo(site)]).toEqual(["https://other.test/v1", [0]]);
   });
@@ -156,6 +167,15 @@ describe("cookies", () => {
       "theirs=1",
       "extra=2; ours=1",
     ]);
+  });
+
+  test("a redirect's cookie for another path leaves this one's alone", async () => {
+    const site = fake(
+      {},
+      inTurn(redirect("/older", { "set-cookie": ["a=new; Path=/", "a=; Path=/old; Max-Age=0"] })),
+    );
+    await site.api.get();
+    expect(site.last.headers.cookie).toBe("a=new");
   });
 
   test("a redirect can replace a cookie or expire it", async () => {

@@ -83,6 +83,15 @@ test.each([
   }
 });
 
+test("an error can be stringified, even with a big integer in its body", async () => {
+  const error = await failure(fake({}, () => ({ status: 400, body: "[9007199254740993]" })).api.get());
+  expect(JSON.parse(JSON.stringify(error))).toMatchObject({
+    name: "HttpError",
+    message: error.message,
+    body: ["9007199254740993"],
+  });
+});
+
 test("passThrough gives the caller an adapter's own error, unretried", async () => {
   const mine = new Error("not the network");
   const site = fake({}, () => Promise.reject(core.passThrough(mine)));

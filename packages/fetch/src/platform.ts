@@ -1,16 +1,26 @@
 // On Node, fetch may be node-fetch, which takes and gives Node streams.
 import type { ClientRequest } from "node:http";
 import type { Readable } from "node:stream";
-import { inBrowser, type WireRequest, type WireResponse } from "@restproxy/core";
+import { bodyChunks, inBrowser, UsageError, type WireRequest, type WireResponse } from "@restproxy/core";
 import { acceptEncoding, decompress, nodeBody } from "@restproxy/core/node";
 import * as standard from "./standard.js";
 import { isBuiltIn, uploadStream } from "./upload-stream.js";
 
-/** node-fetch needs the header for a streamed DELETE and Node's fetch refuses it, but only node-fetch pipes. */
-function chunkedWhenPiped(stream: Readable): Readable {
+/** More than this may still be on its way when a server answers. */
+const ONE_WRITE = 1 << 16;
+
+/** Only node-fetch pipes a body, which is the one chance to reach its request. */
+function tendWhenPiped(stream: Readable, isSized: boolean): Readable {
   const { pipe } = stream;
   stream.pipe = function <Sink extends NodeJS.WritableStream>(sink: Sink, options?: { end?: boolean }): Sink {
-    (sink as unknown as Partial<ClientRequest>).setHeader?.("transfer-encoding", "chunked");
+    const request = sink as unknown as ClientRequest;
+    // Node leaves this off a DELETE, and Node's fetch would refuse it among the headers.
+    if (!isSized) request.setHeader?.("transfer-encoding", "chunked");
+    // A server that has answered in full does not want the rest.
+    request.once("response", (message) =>
+      message.once("end", () => request.writableFinished || request.destroy()),
+    );
+    stream.once("error", (error) => request.destroy(error));
     return pipe.call(this, sink, options) as Sink;
   };
   return stream;
@@ -18,10 +28,20 @@ function chunkedWhenPiped(stream: Readable): Readable {
 
 function bodyFor(request: WireRequest, fetch: unknown): unknown {
   const { body, headers } = request;
-  if (!body || ArrayBuffer.isView(body)) return nodeBody(request);
+  if (!body || (ArrayBuffer.isView(body) && (body.length <= ONE_WRITE || fetch === globalThis.fetch)))
+    return nodeBody(request);
   if (isBuiltIn(fetch)) return uploadStream(request);
-  const stream = nodeBody(request) as Readable;
-  return headers["content-length"] ? stream : chunkedWhenPiped(stream);
+  const stream = nodeBody({ ...request, body: bodyChunks(request) }) as Readable;
+  return tendWhenPiped(stream, !!headers["content-length"]);
+}
+
+/** node-fetch can end a body early with no error, when stray bytes follow it. */
+async function* ofLength(body: AsyncIterable<Uint8Array>, length: number): AsyncGenerator<Uint8Array> {
+  for await (const chunk of body) {
+    length -= chunk.length;
+    yield chunk;
+  }
+  if (length > 0) throw Object.assign(new Error("the body ended early"), { code: "ECONNRESET" });
 }
 
 export function requestInit(request: WireRequest, fetch: unknown): standard.Init | Promise<standard.Init> {
@@ -29,9 +49,12 @@ export function requestInit(request: WireRequest, fetch: unknown): standard.Init
   const headers = Object.assign({}, request.headers);
   // A standard fetch appends `identity` to a range request by itself.
   if (fetch !== globalThis.fetch || !headers.range) headers["accept-encoding"] = acceptEncoding(request);
+  const body = bodyFor(request, fetch);
   // It also appends the length of bytes to ours, and undici 7 refuses the list that results.
-  if (!request.body || ArrayBuffer.isView(request.body)) delete headers["content-length"];
-  return { headers, body: bodyFor(request, fetch), duplex: "half", compress: false };
+  if (!body || ArrayBuffer.isView(body)) delete headers["content-length"];
+  if (headers.host && isBuiltIn(fetch))
+    throw new UsageError("fetch would drop the header host. Use another transport.");
+  return { headers, body, duplex: "half", compress: false };
 }
 
 export function readResponse(response: Response): WireResponse {
@@ -40,8 +63,13 @@ export function readResponse(response: Response): WireResponse {
 
   const headers: WireResponse["headers"] = Object.fromEntries(response.headers);
   if (headers["set-cookie"]) headers["set-cookie"] = raw.call(response.headers)["set-cookie"];
-  const body = response.body as unknown as Readable | Uint8Array | null;
-  // An abort is emitted on the body, even one that nobody reads.
-  if (body && "on" in body) body.on("error", () => {});
+  let body = response.body as unknown as WireResponse["body"];
+  if (body && "on" in body) {
+    // An abort is emitted on the body, even one that nobody reads.
+    body = ofLength(
+      (body as Readable).on("error", () => {}),
+      Number(headers["content-length"]),
+    );
+  }
   return decompress({ status: response.status, statusText: response.statusText, headers, body });
 }

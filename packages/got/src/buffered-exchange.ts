@@ -3,7 +3,7 @@ import { dropCoding, LimitError, type WireRequest, type WireResponse } from "@re
 import type { CancelableRequest, Got, RequestError, Response } from "got" with {
   "resolution-mode": "import",
 };
-import { pipeOptions, type GotTransport } from "./pipe.js";
+import { ignoreStrayBytes, instanceOptions, type GotTransport } from "./pipe.js";
 
 /** Whether `body` is still what got made of the bytes, which then keep their charset and their big integers. */
 function isUntouched({ body, rawBody, request }: Response): boolean {
@@ -26,13 +26,13 @@ function toWire(response: Response, instance: Got): WireResponse {
   if (ArrayBuffer.isView(body)) return { status, statusText, headers, body: body as Uint8Array };
   if (isUntouched(response)) return { status, statusText, headers, body: response.rawBody };
 
-  const isText = typeof body === "string";
+  const isText = typeof body === "string" && instance.defaults.options.responseType !== "json";
   const { "content-length": _length, "content-type": type, ...rest } = headers;
   return {
     status,
     statusText,
     headers: { ...rest, "content-type": isText ? type && `${type}`.replace(/;.*/, "") : "application/json" },
-    body: Buffer.from(isText ? body : (instance.defaults.options.stringifyJson(body) ?? "")),
+    body: Buffer.from(isText ? `${body}` : (instance.defaults.options.stringifyJson(body) ?? "")),
   };
 }
 
@@ -40,22 +40,36 @@ function toWire(response: Response, instance: Got): WireResponse {
 export async function bufferedExchange(
   instance: Got,
   request: WireRequest<GotTransport>,
+  latest: () => Response | undefined,
 ): Promise<WireResponse> {
   const { body, maxResponseSize: limit = Infinity } = request;
-  const overLimit = new AbortController();
-  const options = pipeOptions(request);
+  // It fires only while the call is pending: got leaves a later abort as an unhandled rejection.
+  const controller = new AbortController();
+  const abort = (): void => controller.abort();
+  request.signal.addEventListener("abort", abort);
+  let isOverLimit = false;
+  const options = instanceOptions(request);
   // A stream is spent, so a hook's replay would send it empty.
   if (body && Symbol.asyncIterator in body) options.retry = { limit: 0, calculateDelay: () => 0 };
 
   try {
-    const signal = AbortSignal.any([request.signal, overLimit.signal]);
+    const { signal } = controller;
     const pending = instance(request.url, { ...options, signal, decompress: true, resolveBodyOnly: false });
-    (pending as CancelableRequest).on("downloadProgress", ({ transferred }) => {
-      if (transferred > limit) overLimit.abort();
-    });
-    return toWire((await pending) as Response, instance);
+    (pending as CancelableRequest)
+      .on?.("downloadProgress", ({ transferred }) => {
+        isOverLimit ||= transferred > limit;
+        if (isOverLimit) abort();
+      })
+      .on("request", ignoreStrayBytes);
+    const result = (await pending) as Response | undefined;
+    // A handler may resolve to the body alone, or to a value of its own.
+    const isResponse = typeof result?.statusCode === "number" && "rawBody" in result;
+    return toWire(
+      isResponse ? result : Object.assign(latest() ?? ({ statusCode: 200 } as Response), { body: result }),
+      instance,
+    );
   } catch (error) {
-    if (overLimit.signal.aborted) {
+    if (isOverLimit) {
       throw new LimitError(`the body is over ${limit} bytes. Raise maxResponseSize, or stream it.`, {
         limit,
       });
@@ -63,5 +77,7 @@ export async function bufferedExchange(
     const { name, response } = error as RequestError;
     if (response && (name === "ParseError" || name === "RetryError")) return toWire(response, instance);
     throw error;
+  } finally {
+    request.signal.removeEventListener("abort", abort);
   }
 }

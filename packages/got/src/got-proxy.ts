@@ -4,7 +4,7 @@ import * as library from "got";
 import type { Got } from "got" with { "resolution-mode": "import" };
 import { inheritedOptions } from "./inherited.js";
 import { instanceExchange } from "./instance-exchange.js";
-import { streamExchange, type GotTransport } from "./pipe.js";
+import { pipeOptions, streamExchange, type GotTransport } from "./pipe.js";
 
 /** The options of a client that wraps a got instance. */
 export interface GotInstanceOptions extends Options<GotTransport> {
@@ -38,8 +38,9 @@ export class GotProxy extends WrappingProxy<GotTransport> {
 
   /** Makes one exchange. */
   protected send(request: WireRequest<GotTransport>): Promise<WireResponse> {
+    if (this.#instance) return instanceExchange(this.#instance, request);
     // The named export, because the default one differs under `require`.
-    return this.#instance ? instanceExchange(this.#instance, request) : streamExchange(library.got, request);
+    return streamExchange(request, (use) => use(library.got.stream(request.url, pipeOptions(request))));
   }
 }
 

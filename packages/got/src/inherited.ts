@@ -1,5 +1,14 @@
 import type { Inherited } from "@restproxy/core";
-import type { Got } from "got" with { "resolution-mode": "import" };
+import * as library from "got";
+import type { Got, Options } from "got" with { "resolution-mode": "import" };
+
+/** A list that the application has set. got's stock lists give way to the core's. */
+function ownList<Name extends "methods" | "statusCodes">(
+  { retry }: Options,
+  name: Name,
+): Options["retry"][Name] | undefined {
+  return `${retry[name]}` === `${library.got.defaults.options.retry[name]}` ? undefined : retry[name];
+}
 
 /** Reads an instance's defaults as options, so that the core's precedence and origin rule cover them. */
 export function inheritedOptions(instance: Got): Inherited {
@@ -12,9 +21,7 @@ export function inheritedOptions(instance: Got): Inherited {
     if (value !== undefined && !isStock) headers[name] = [value].flat().join(name === "cookie" ? "; " : ", ");
   }
   if (username || password) {
-    // got keeps them percent-encoded.
-    const credentials = `${decodeURIComponent(username)}:${decodeURIComponent(password)}`;
-    headers.authorization = `Basic ${Buffer.from(credentials).toString("base64")}`;
+    headers.authorization = `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}`;
   }
   return {
     headers,
@@ -22,7 +29,12 @@ export function inheritedOptions(instance: Got): Inherited {
     cookieJar: options.cookieJar as Inherited["cookieJar"],
     signal: options.signal,
     redirects: options.followRedirect ? options.maxRedirects : 0,
-    retry: { limit: options.retry.limit, attemptTimeout: timeout.request || undefined },
+    retry: {
+      limit: options.retry.limit,
+      methods: ownList(options, "methods"),
+      statuses: ownList(options, "statusCodes"),
+      attemptTimeout: timeout.request || undefined,
+    },
     timeout: timeout.request ? false : undefined,
   };
 }

@@ -1,42 +1,42 @@
-import { passThrough, type WireRequest, type WireResponse } from "@restproxy/core";
-import type { BeforeRequestHook, Got } from "got" with { "resolution-mode": "import" };
+import { passThrough, RestError, type WireRequest, type WireResponse } from "@restproxy/core";
+import type { Got, Response } from "got" with { "resolution-mode": "import" };
 import { bufferedExchange } from "./buffered-exchange.js";
-import { pipeOptions, streamExchange, type GotTransport } from "./pipe.js";
+import { guardRedirect, isRedirect, refreshCookies, restore } from "./hooks.js";
+import { instanceOptions, streamExchange, type GotTransport } from "./pipe.js";
 
 /** A copy of an instance, less the defaults that the core has already applied. */
 function bareCopy(instance: Got, request: WireRequest): Got {
   const copy = instance.extend({ mutableDefaults: true });
-  const { options } = copy.defaults;
+  const { options, handlers } = copy.defaults;
   options.prefixUrl = options.username = options.password = "";
   options.searchParams = options.cookieJar = options.json = options.body = undefined;
   options.headers = {};
+  options.timeout = { ...options.timeout, request: undefined };
   // It cannot be unset, and got would leave a listener on it.
   if (options.signal) options.signal = request.signal;
-  options.timeout = { ...options.timeout, request: undefined };
+  // These have made the defaults. Run again, one that sets `searchParams` would replace the whole query.
+  options.hooks.init = [];
+  if (request.bare) {
+    handlers.length = 0;
+    for (const list of Object.values(options.hooks)) list.length = 0;
+  }
   return copy;
 }
 
-/** Undoes what hooks and handlers have added. They still run, since one may set an agent or refuse the host. */
-function restore(request: WireRequest<GotTransport>): BeforeRequestHook {
-  return (options) => {
-    const { headers = {}, body } = pipeOptions(request);
-    options.url = new URL(request.url);
-    options.headers = Object.fromEntries(Object.entries(headers).filter(([, value]) => value !== undefined));
-    options.body = body;
-  };
+/** got's own errors carry the request's options. Any other comes from a handler or a `beforeError` hook. */
+function isTheApplications(error: unknown): boolean {
+  return !(error instanceof RestError) && !("options" in Object(error) && "code" in Object(error));
 }
 
-/** Makes one exchange through an application's instance, with its hooks. */
+/** Makes one exchange through an application's instance, with its handlers and hooks. */
 export async function instanceExchange(
   instance: Got,
   request: WireRequest<GotTransport>,
 ): Promise<WireResponse> {
   const copy = bareCopy(instance, request);
-  const { hooks } = copy.defaults.options;
-  if (request.bare) {
-    copy.defaults.handlers.length = 0;
-    for (const list of Object.values(hooks)) list.length = 0;
-  }
+  const { handlers, options } = copy.defaults;
+  const { hooks } = options;
+  const isBuffered = !request.streamed && hooks.afterResponse.length + handlers.length > 0;
 
   // got wraps a hook's error in one of its own, which would pass for the network's.
   let thrown: { error: unknown } | undefined;
@@ -50,14 +50,41 @@ export async function instanceExchange(
       }
     };
   }
-  hooks.beforeRequest = hooks.beforeRequest.map(watched);
-  hooks.afterResponse = hooks.afterResponse.map(watched);
-  if (!request.trusted) hooks.beforeRequest.push(restore(request));
 
+  let latest: Response | undefined;
+  hooks.beforeRequest = [
+    refreshCookies(instance, () => latest),
+    ...hooks.beforeRequest.map(watched),
+    ...(request.trusted ? [] : [restore(request)]),
+  ];
+  hooks.afterResponse = [
+    (response) => (latest = response),
+    // As with got alone, they see only the last response of a chain of redirects.
+    ...hooks.afterResponse.map(watched).map(
+      (hook): (typeof hooks.afterResponse)[0] =>
+        (response, retry) =>
+          options.followRedirect && isRedirect(response.statusCode, response.headers)
+            ? response
+            : hook(response, retry),
+    ),
+  ];
+
+  let response: WireResponse;
   try {
-    const buffered = hooks.afterResponse.length && request.trusted && !request.streamed;
-    return await (buffered ? bufferedExchange : streamExchange)(copy, request);
+    response = await (isBuffered
+      ? bufferedExchange(copy, request, () => latest)
+      : streamExchange(request, (use) => {
+          // A handler may be async, so the stream is taken where it is made.
+          handlers.push((given, next) => {
+            const stream = next(given);
+            use(stream as Parameters<typeof use>[0]);
+            return stream;
+          });
+          return copy.stream(request.url, instanceOptions(request));
+        }));
   } catch (error) {
-    throw thrown ? passThrough(thrown.error) : error;
+    throw thrown ? passThrough(thrown.error) : isTheApplications(error) ? passThrough(error) : error;
   }
+  if (!request.bare) await guardRedirect(copy, request, response);
+  return response;
 }

@@ -1,7 +1,8 @@
-import type { IncomingMessage } from "node:http";
+import { isUtf8 } from "node:buffer";
+import type { ClientRequest, IncomingMessage } from "node:http";
 import { bodyChunks, type WireRequest, type WireResponse } from "@restproxy/core";
-import { nodeHeaders, nodeResponse } from "@restproxy/core/node";
-import type { Got, Method, OptionsInit } from "got" with { "resolution-mode": "import" };
+import { nodeBody, nodeHeaders, nodeResponse } from "@restproxy/core/node";
+import type { Method, OptionsInit, Request } from "got" with { "resolution-mode": "import" };
 
 /** Passed to got: connection settings such as `agent`, `https` and `http2`, and `context` for hooks. */
 export type GotTransport = Omit<
@@ -24,6 +25,8 @@ export type GotTransport = Omit<
   | "password"
 >;
 
+type PipeOptions = Omit<OptionsInit, "isStream">;
+
 /** The core retries, so got may repeat a request only when an `afterResponse` hook asks it to. */
 const NO_RETRIES: OptionsInit["retry"] = {
   limit: 0,
@@ -31,7 +34,7 @@ const NO_RETRIES: OptionsInit["retry"] = {
 };
 
 /** The options that make got a plain pipe. */
-export function pipeOptions(request: WireRequest<GotTransport>): OptionsInit {
+export function pipeOptions(request: WireRequest<GotTransport>): PipeOptions {
   const { body } = request;
   return {
     ...request.transport,
@@ -39,7 +42,7 @@ export function pipeOptions(request: WireRequest<GotTransport>): OptionsInit {
     headers: { "user-agent": undefined, ...nodeHeaders(request) },
     // Not a Node stream, which got would refuse to send again for a hook.
     body: (!body || ArrayBuffer.isView(body)
-      ? body
+      ? nodeBody(request)
       : { [Symbol.asyncIterator]: () => bodyChunks(request) }) as OptionsInit["body"],
     followRedirect: false,
     throwHttpErrors: false,
@@ -48,19 +51,40 @@ export function pipeOptions(request: WireRequest<GotTransport>): OptionsInit {
   };
 }
 
-export function streamExchange(instance: Got, request: WireRequest<GotTransport>): Promise<WireResponse> {
-  return new Promise((resolve, reject) => {
-    const stream = instance.stream(
-      request.url,
-      pipeOptions(request) as Parameters<Got["stream"]>[0] & object,
-    );
-    stream.on("error", reject);
-    stream.once("response", (message: IncomingMessage) => resolve(nodeResponse(message, stream)));
-    // With no body, got waits for one to be written.
-    if (!request.body && request.method !== "GET" && request.method !== "HEAD") stream.end();
+/** The same, with text as a string, as hooks that sign or log a body expect. */
+export function instanceOptions(request: WireRequest<GotTransport>): PipeOptions {
+  const options = pipeOptions(request);
+  const { body } = options;
+  const isText = /json|^text\/|xml|urlencoded/.test(request.headers["content-type"] ?? "");
+  // Node writes the headers in the encoding of a string that follows them.
+  const isAscii = Object.values(request.headers).every((value) => !/[\x80-\xff]/.test(value));
+  if (isText && isAscii && Buffer.isBuffer(body) && isUtf8(body)) options.body = body.toString();
+  return options;
+}
 
-    const abort = (): void => void stream.destroy(new Error("The exchange was cancelled."));
-    if (request.onAbort) request.onAbort(abort);
-    else request.signal.addEventListener("abort", abort);
+/** Stray bytes after a whole response are a parse error to Node, on which got would drop that response and hang. */
+export function ignoreStrayBytes(request: ClientRequest & { res?: IncomingMessage }): void {
+  const emit = request.emit.bind(request) as (event: string | symbol, ...args: unknown[]) => boolean;
+  request.emit = (event: string | symbol, ...args: unknown[]) =>
+    (event === "error" && !!request.res?.complete) || emit(event, ...args);
+}
+
+/** Makes one exchange with got's stream API. `open` starts the stream, and hands it to `use`. */
+export function streamExchange(
+  request: WireRequest,
+  open: (use: (stream: Request) => void) => unknown,
+): Promise<WireResponse> {
+  return new Promise((resolve, reject) => {
+    function use(stream: Request): void {
+      stream.on("error", reject).once("request", ignoreStrayBytes);
+      stream.once("response", (message: IncomingMessage) => resolve(nodeResponse(message, stream)));
+      // With no body, got waits for one to be written.
+      if (!request.body && request.method !== "GET" && request.method !== "HEAD") stream.end();
+
+      const abort = (): void => void stream.destroy(new Error("The exchange was cancelled."));
+      if (request.onAbort) request.onAbort(abort);
+      else request.signal.addEventListener("abort", abort);
+    }
+    Promise.resolve(open(use)).catch(reject);
   });
 }

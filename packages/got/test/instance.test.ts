@@ -215,3 +215,85 @@ test("an instance with no prefixUrl needs a baseUrl or a URL", async () => {
   expect(await createClient(got).$path(new URL(server.url)).get()).toEqual({ ok: true });
   expect(await createClient(got, { baseUrl: server.url }).get()).toEqual({ ok: true });
 });
+
+describe("handlers and hooks, beside a direct call", () => {
+  const moved = (_, response, count) =>
+    sendJson(response, { data: "007" }, count > 1 ? 200 : 302, { location: "/b" });
+  const refuse = () => Promise.reject(new Error("mine"));
+
+  test.each([
+    [
+      "an async handler",
+      { handlers: [async (options, next) => ((options.headers.a = await "1"), next(options))] },
+    ],
+    [
+      "a handler that reads the response",
+      { handlers: [(options, next) => next(options).then((response) => response)] },
+    ],
+    [
+      "a hook that refuses a 3xx",
+      { hooks: { afterResponse: [(response) => (response.statusCode < 300 ? response : refuse())] } },
+    ],
+    [
+      "a hook that unwraps text",
+      { hooks: { afterResponse: [(response) => Object.assign(response, { body: response.body.data })] } },
+    ],
+    [
+      "an init hook",
+      { hooks: { init: [(raw) => void (raw.searchParams = { ...raw.searchParams, key: "K" })] } },
+    ],
+    ["a password with a percent sign", { username: "a", password: "100%" }],
+  ])("%s", async (name, options) => {
+    const { value } = await sideBySide(() => options, /hook that/.test(name) ? moved : undefined);
+    expect(value).not.toBe("failed");
+  });
+
+  test("a refusal of beforeRedirect, and a retry list, are obeyed", async () => {
+    expect((await sideBySide(() => ({ hooks: { beforeRedirect: [refuse] } }), moved)).requests).toHaveLength(
+      1,
+    );
+    expect(
+      (
+        await sideBySide(
+          () => ({ retry: { methods: ["PUT"] } }),
+          (_, response) => sendJson(response, {}, 503),
+        )
+      ).requests,
+    ).toHaveLength(1);
+    await expect((await wrap({ followRedirect: () => false }, moved)).api.get()).rejects.toMatchObject({
+      name: "RedirectError",
+    });
+  });
+
+  test("a replay reads the cookie jar again", async () => {
+    const options = () => {
+      const cookieJar = new CookieJar();
+      cookieJar.setCookieSync("s=old", "http://127.0.0.1/");
+      const signIn = (response, retry) =>
+        response.statusCode === 401
+          ? (cookieJar.setCookieSync("s=new", "http://127.0.0.1/"), retry({}))
+          : response;
+      return { cookieJar, hooks: { afterResponse: [signIn] } };
+    };
+    const answer = ({ headers }, response) =>
+      sendJson(response, headers.cookie, headers.cookie === "s=new" ? 200 : 401);
+    expect((await sideBySide(options, answer)).value).toBe("s=new");
+  });
+
+  test("an async handler works on a streamed call, and its error reaches the caller", async () => {
+    const { api } = await wrap({
+      handlers: [async (options, next) => ((await options.headers.refuse) ? refuse() : next(options))],
+    });
+    expect(await (await api.post(undefined, { as: "response" })).json()).toEqual({ ok: true });
+    for (const as of ["json", "stream"])
+      await expect(api.get({}, { as, headers: { refuse: 1 } } as any)).rejects.toThrow(/^mine$/);
+  });
+
+  test("a hook sees a JSON body as text", async () => {
+    const { api, server } = await wrap({
+      hooks: { beforeRequest: [(options) => void (options.headers.signed = `${options.body}`)] },
+    });
+    await api.post({ a: 1 });
+    expect(server.last.headers.signed).toBe('{"a":1}');
+  });
+});

@@ -55,6 +55,12 @@ test("a route can take the rest of a path, or be on another origin", async () =>
   await expect(api.files.get()).rejects.toThrow("no mock route");
 });
 
+test("a number or a boolean comes back as one", async () => {
+  const { mock, api } = create();
+  mock.once("GET", "/", { body: 5 }).once("GET", "/", { body: false });
+  expect([await api.get(), await api.get()]).toEqual([5, false]);
+});
+
 test("a reply can be streamed", async () => {
   const { mock, api } = create();
   mock.on("GET", "/rows", () => ({

@@ -1,4 +1,4 @@
-import { UsageError, type WireRequest, type WireResponse } from "@restproxy/core";
+import type { WireRequest, WireResponse } from "@restproxy/core";
 import { ChunkQueue } from "./chunk-queue.js";
 
 interface Controller {
@@ -76,11 +76,10 @@ export class Handler {
     this.#queue?.end();
   }
 
-  onResponseError(_controller: Controller | undefined, error: Error & { code?: string }): void {
+  onResponseError(_controller: Controller | undefined, error: Error): void {
     this.#state = "failed";
-    if (this.#queue) return this.#queue.end(error);
-    const refused = error.code === "UND_ERR_INVALID_ARG" || error.code === "UND_ERR_NOT_SUPPORTED";
-    this.#reject(refused ? new UsageError(`undici refused the request: ${error.message}.`) : error);
+    if (this.#queue) this.#queue.end(error);
+    else this.#reject(error);
   }
 
   // The global dispatcher may be Node's own, older undici, which knows only the callbacks below.

@@ -4,6 +4,9 @@ import { acceptEncoding, decompress } from "@restproxy/core/node";
 import { getGlobalDispatcher, type Dispatcher } from "undici";
 import { Handler } from "./handler.js";
 
+/** undici takes bytes for sent once it has written them, and would reuse a socket that a server has stopped reading. */
+const ONE_WRITE = 1 << 16;
+
 /** Passed to `dispatch`, such as `reset` and `blocking`. */
 export type UndiciTransport = Omit<
   Dispatcher.DispatchOptions,
@@ -45,7 +48,7 @@ export class UndiciProxy extends RestProxy<UndiciTransport> {
       path: url.slice(pathStart),
       method: request.method,
       headers,
-      body: !body || ArrayBuffer.isView(body) ? body : bodyChunks(request),
+      body: !body || (ArrayBuffer.isView(body) && body.length <= ONE_WRITE) ? body : bodyChunks(request),
     } as Dispatcher.DispatchOptions;
     if (request.transport) Object.assign(options, request.transport);
 

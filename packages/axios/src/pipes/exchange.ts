@@ -40,8 +40,46 @@ function classify(error: AxiosError, request: WireRequest): unknown {
   return refused ? new UsageError(`axios refused the request: ${error.message}.`) : error;
 }
 
+/** Lets `beforeRedirect` refuse a redirect, by throwing. It cannot change one. */
+function guardRedirect(
+  { status, headers }: AxiosResponse,
+  request: WireRequest,
+  settings: AxiosRequestConfig,
+): void {
+  const { beforeRedirect, maxRedirects } = settings;
+  if (!beforeRedirect || maxRedirects === 0 || !/^30[12378]$/.test(`${status}`) || !headers.location) return;
+  if (!URL.canParse(headers.location, request.url)) return;
+  const { href, protocol, host, hostname, port, pathname, search } = new URL(headers.location, request.url);
+  const next = {
+    href,
+    protocol,
+    host,
+    hostname,
+    port,
+    pathname,
+    search,
+    path: pathname + search,
+    headers: {},
+  };
+  try {
+    (beforeRedirect as (...details: object[]) => void)(next, { headers, statusCode: status }, { ...request });
+  } catch (error) {
+    throw passThrough(error);
+  }
+}
+
 /** Makes one exchange with whichever adapter `settings` names. */
 export async function exchange(request: WireRequest, settings: AxiosRequestConfig): Promise<WireResponse> {
+  // Other calls may be waiting for the same token, so one caller's ways to cancel must not reach its request.
+  if (request.bare)
+    settings = {
+      ...settings,
+      signal: undefined,
+      cancelToken: undefined,
+      onUploadProgress: undefined,
+      onDownloadProgress: undefined,
+      beforeRedirect: undefined,
+    };
   const [adapter, pipe] = choose(request, settings);
   const { headers, ...particular } = await pipe.config(request, settings);
   const theirs = settings.signal as AbortSignal | undefined;
@@ -73,5 +111,6 @@ export async function exchange(request: WireRequest, settings: AxiosRequestConfi
     if (!answered || answered.status < 300) throw classify(error as AxiosError, request);
     response = answered;
   }
+  guardRedirect(response, request, settings);
   return pipe.read(response, request);
 }

@@ -17,8 +17,8 @@ const RESULTS: Record<string, Inherited["as"]> = {
 
 type Entry = [name: string, value: unknown];
 
-/** An object, as interceptors expect, unless a name repeats. */
-export function paramsObject(
+/** What axios writes a query from: an object, unless a name repeats. */
+function paramsObject(
   given: Entry[],
   defaults: object | undefined,
 ): Record<string, unknown> | URLSearchParams {
@@ -48,7 +48,7 @@ export function settingsOf(config: Omit<AxiosRequestConfig, "headers">): Inherit
   return {
     paramStyle: { query },
     // Existing code stringifies `response.data`, which a bigint would break.
-    json: { bigIntegers: "string" },
+    json: { bigIntegers: "string", reviver: config.parseReviver },
     // axios-retry may be at work, and attempts must not be multiplied.
     retry: { limit: 0, attemptTimeout: timeout },
     timeout: timeout && false,

@@ -4,13 +4,17 @@ import { wireHeaders } from "../pipes/pipe.js";
 
 const RESPONSE_KEYS = /^(data|status|statusText|headers|config|request|duration)$/;
 
+/** The source of a function that returns `data`, or takes it out to do so. */
+const UNWRAPS =
+  /(=>|\breturn\b)[\s\w$.?(]*\bdata\b|\.data\s*([;,}\n]|$)|\{[\s\w$,:]*\bdata\b[\s\w$,:]*\}\s*[=)]/;
+
 export function answerOf({ status = 200, statusText, headers, data }: AxiosResponse, ok: boolean): Answer {
   return { ok, status, statusText, headers: wireHeaders(headers), data };
 }
 
 function mayUnwrap(instance: AxiosInstance): boolean {
   const { handlers } = instance.interceptors.response as { handlers?: ({ fulfilled?: unknown } | null)[] };
-  return !!handlers?.some((handler) => /\bdata\b/.test(`${handler?.fulfilled}`));
+  return !!handlers?.some((handler) => UNWRAPS.test(`${handler?.fulfilled}`));
 }
 
 /** Tells a response from data that an interceptor has unwrapped, which may have `status` and `data` of its own. */

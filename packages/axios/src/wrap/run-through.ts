@@ -1,5 +1,5 @@
-import type { Answer, WrappedCall } from "@restproxy/core";
-import axios, { Axios, AxiosHeaders } from "axios";
+import { AuthError, type Answer, type WrappedCall } from "@restproxy/core";
+import { AxiosHeaders } from "axios";
 import type {
   AxiosInstance,
   AxiosRequestConfig,
@@ -10,20 +10,8 @@ import type {
 import { toChanges, toConfig } from "./changes.js";
 import { fromAxiosError, statusError, toAxiosError } from "./errors.js";
 import { outcomeOf } from "./outcome.js";
+import { labelForCopies, replayAlone } from "./replays.js";
 import { requestTransforms, responseTransforms } from "./transforms.js";
-
-const JSON_TYPE = "application/json; charset=utf-8";
-const FORM_TYPE = "application/x-www-form-urlencoded";
-
-/** By a body's helper, or else its class. */
-const TYPES: Record<string, string> = {
-  json: JSON_TYPE,
-  Object: JSON_TYPE,
-  Array: JSON_TYPE,
-  form: FORM_TYPE,
-  URLSearchParams: FORM_TYPE,
-  multipart: "multipart/form-data",
-};
 
 /**
  * Makes one `instance.request()`, with an adapter that hands the request back to the core. Interceptors therefore
@@ -39,23 +27,31 @@ export async function runThrough(
   const { transforms, text } = responseTransforms(defaults.transformResponse, call);
   let realAdapter = defaults.adapter;
   let last: AxiosResponse | undefined;
+  // Interceptors expect "" for no body, where our callers expect `undefined`.
+  let wasEmpty = false;
+  // A token request is never retried, not even by a plug-in.
+  let tokenFailure: AuthError | undefined;
 
   async function adapter(config: InternalAxiosRequestConfig): Promise<AxiosResponse> {
     // A config that is replayed after its call is over, from an offline queue say, is axios's own affair.
     if (call.ended) return replayAlone(config, realAdapter);
     const signal = config.signal === call.signal ? undefined : config.signal;
     const transport = { ...config, adapter: realAdapter, signal, headers: undefined, data: undefined };
-    const changes = toChanges(config, given, call);
-    labelForCopies(config, call);
     let answer: Answer;
     try {
+      if (tokenFailure) throw tokenFailure;
+      const changes = toChanges(config, given, call);
+      labelForCopies(config, call);
       answer = await call.perform({ ...changes, transport, text });
     } catch (error) {
-      throw toAxiosError(error, config);
+      if (error instanceof AuthError) tokenFailure = error;
+      throw toAxiosError(error, config, call);
     }
-    const { ok, status, statusText = "", data, url } = answer;
+    const { ok, status, statusText = "", data = "", url } = answer;
+    wasEmpty = answer.data === undefined;
     const headers = new AxiosHeaders(answer.headers as Record<string, string>);
-    const response = { data, status, statusText, headers, config, request: { responseURL: url } };
+    const request = { method: config.method?.toUpperCase(), responseURL: url, res: { responseUrl: url } };
+    const response = { data, status, statusText, headers, config, request };
     if (!ok) throw statusError(response);
     return (last = response);
   }
@@ -73,6 +69,7 @@ export async function runThrough(
     return data;
   };
 
+  let outcome: Answer;
   try {
     const value = await instance.request({
       ...call.transport,
@@ -81,23 +78,9 @@ export async function runThrough(
       transformRequest: [...requestTransforms(defaults.transformRequest, call), handOver],
       transformResponse: transforms,
     });
-    return outcomeOf(value, instance, last);
+    outcome = outcomeOf(value, instance, last);
   } catch (error) {
-    return fromAxiosError(error, call);
+    outcome = fromAxiosError(error, call, adapter);
   }
-}
-
-/** An interceptor may copy these headers to a request of its own, whose body axios must then encode as we did. */
-function labelForCopies({ headers, data }: InternalAxiosRequestConfig, { bodyKind }: WrappedCall): void {
-  const type = TYPES[bodyKind ?? Object.prototype.toString.call(data).slice(8, -1)];
-  if (type && !headers.getContentType()) headers.setContentType(type, true);
-}
-
-function replayAlone(
-  config: AxiosRequestConfig,
-  adapter: AxiosRequestConfig["adapter"],
-): Promise<AxiosResponse> {
-  const headers = new AxiosHeaders(new AxiosHeaders(config.headers as AxiosHeaders).toJSON());
-  const { transformRequest, transformResponse } = axios.defaults;
-  return new Axios({}).request({ ...config, headers, adapter, transformRequest, transformResponse });
+  return wasEmpty && outcome.data === "" ? { ...outcome, data: undefined } : outcome;
 }

@@ -27,10 +27,3 @@ export function requireOneOf(value: unknown, name: string, values: string[]): vo
 export function basicHeader(username: string, password: string): string {
   return `Basic ${btoa(latin1(utf8(`${username}:${password}`)))}`;
 }
-
-/** Takes the pairs that `drop` picks out of a URL's query, and leaves the others as they are written. */
-export function withoutParams(url: string, drop: (encodedName: string) => boolean): string {
-  const [path, query] = url.split(/\?(.*)/);
-  const kept = query?.split("&").filter((pair) => !drop(pair.split("=")[0]!));
-  return kept?.length ? `${path}?${kept.join("&")}` : path!;
-}

@@ -3,10 +3,10 @@ import { bodyChunks, isSource } from "../chunks.js";
 import { UsageError } from "../errors.js";
 import { mediaType } from "../media-type.js";
 import { FORM } from "../request/body.js";
-import { appendQuery, percentEncode } from "../url.js";
+import { appendQuery, percentEncode, withoutParams } from "../url.js";
 import { entriesOf } from "../values.js";
 import type { Authenticator, WireRequest } from "../wire.js";
-import { requireKnown, requireOneOf, requireText, withoutParams } from "./credentials.js";
+import { requireKnown, requireOneOf, requireText } from "./credentials.js";
 import { baseString, hmacSigner, pairsOf, rsaSigner, type Signer } from "./oauth1-signature.js";
 
 /** The options of `oauth1`. */

@@ -20,11 +20,11 @@ const COMMON = [
   "client",
 ];
 
-function toToken({ accessToken, tokenType = "Bearer", expiresAt }: TokenInput): Token {
+function toToken({ accessToken, tokenType, expiresAt }: TokenInput): Token {
   const date = expiresAt == null ? undefined : new Date(expiresAt);
   if (date && isNaN(+date))
     throw new UsageError("expiresAt must be a Date, an ISO string or epoch milliseconds.");
-  return { accessToken, tokenType, expiresAt: date };
+  return { accessToken, tokenType: tokenType || "Bearer", expiresAt: date };
 }
 
 /** Gets tokens by the client credentials grant (RFC 6749, section 4.4). */
@@ -94,7 +94,7 @@ export function oauth2Token(
       }
     },
     // Some servers take the scheme only as the RFC spells it, though they issue "bearer".
-    schemeOf: ({ tokenType }) => tokenType.replace(/^(bearer)?$/i, "Bearer"),
+    schemeOf: ({ tokenType }) => tokenType.replace(/^bearer$/i, "Bearer"),
     expiryBuffer: options.expiryBuffer,
   });
 }

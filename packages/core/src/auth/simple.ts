@@ -1,9 +1,9 @@
 // Secrets stay in closures, so an inspected authenticator shows none.
 import { UsageError } from "../errors.js";
 import { isToken } from "../request/headers.js";
-import { appendQuery, percentEncode } from "../url.js";
+import { appendQuery, percentEncode, withoutParams } from "../url.js";
 import type { Authenticator, WireRequest } from "../wire.js";
-import { basicHeader, requireKnown, requireText, withoutParams } from "./credentials.js";
+import { basicHeader, requireKnown, requireText } from "./credentials.js";
 
 /** A credential, or a function that is asked for it before each request. */
 export type Secret = string | (() => string | Promise<string>);

@@ -24,6 +24,8 @@ interface CacheOptions {
 interface Cached {
   header: string;
   staleAt: number;
+  /** Until then `onTokenRefreshed` may be using the client, and must not be made to wait for itself. */
+  savingUntil: number;
 }
 
 /** An authenticator that keeps one token, and fetches the next once for all the calls that need it. */
@@ -47,23 +49,27 @@ export function tokenCache({
     return {
       header: `${schemeOf(token)} ${token.accessToken}`,
       staleAt: Math.max(expiresAt - expiryBuffer, halfLife),
+      savingUntil: 0,
     };
   }
 
   async function renew(context: AuthContext): Promise<Cached> {
-    const token = await fetchToken(context);
-    // In force before the callback runs, so that it survives a throw, and the callback may use this client.
-    const fresh = (current = cache(token, Date.now()));
-    await onTokenRefreshed?.(token);
+    // In force before the callback runs, so that it survives a throw.
+    const [token, fresh] = await fetchToken(context)
+      .then((token) => [token, (current = cache(token, Date.now()))] as const)
+      .finally(() => (pending = undefined));
+    try {
+      fresh.savingUntil = Date.now() + 30_000;
+      await onTokenRefreshed?.(token);
+    } finally {
+      fresh.savingUntil = 0;
+    }
     return fresh;
   }
 
   async function next(context: AuthContext): Promise<Cached> {
-    const stale = current;
     try {
-      const fresh = await (pending ??= renew(context).finally(() => (pending = undefined)));
-      // That renewal was only waiting for its callback, and its token is the one that has gone stale.
-      return fresh === stale ? await next(context) : fresh;
+      return await (pending ??= renew(context));
     } catch (error) {
       throw error instanceof TokenFailure
         ? new AuthError(`could not get a token: ${error.message}`, error.details)
@@ -78,14 +84,15 @@ export function tokenCache({
 
   return {
     authenticate(request, context) {
-      if (current && Date.now() < current.staleAt) return apply(request, current);
+      if (current && Date.now() < Math.max(current.staleAt, current.savingUntil))
+        return apply(request, current);
       return next(context).then((token) => apply(request, token));
     },
     onUnauthorized(request) {
       // A late 401 for an older token leaves the current one alone.
       const refused = sentWith.get(request);
       if (refused) refused.staleAt = 0;
-      return true;
+      return !refused || Date.now() >= refused.savingUntil;
     },
   };
 }

@@ -79,6 +79,8 @@ export function tokenRequester(
   const { tokenUrl, scope = [], extraParams = {}, client } = options;
   const url = httpUrl(tokenUrl, tokenUrl && globalThis.location?.href);
   if (!url) throw new UsageError("tokenUrl must be a URL that starts with http:// or https://.");
+  if (url.username || url.password)
+    throw new UsageError("tokenUrl cannot hold userinfo. Pass clientId and clientSecret.");
   if (client && typeof (client as Carrier).$path !== "function")
     throw new UsageError("client must be a restproxy client.");
   const [proof, proofHeaders] = clientProof(options);

@@ -63,9 +63,9 @@ export function withAuth(next: Step): Step {
 
   return (request, scope, call) => {
     const origin = originOf(request.url);
-    const { auth } = settingsFor(call, origin);
+    const { auth, headers } = settingsFor(call, origin);
     const basic = call.base?.basic;
-    if (basic && auth !== false && isTrusted(call, origin)) {
+    if (basic && auth !== false && headers.authorization !== null && isTrusted(call, origin)) {
       request = { ...request, headers: { authorization: basic, ...request.headers } };
     }
     return auth && (!request.authorized || auth === call.own.auth)

@@ -2,7 +2,7 @@ import type { Call, Outgoing, Step } from "../call.js";
 import { UsageError } from "../errors.js";
 import { isTrusted } from "../request/origins.js";
 import { Scope } from "../scope.js";
-import { appendQuery, originOf } from "../url.js";
+import { originOf } from "../url.js";
 import type { WireRequest, WireResponse } from "../wire.js";
 import { confine } from "./redirects.js";
 import { fromWire, toWire } from "./wire-request.js";
@@ -13,22 +13,28 @@ async function configure(request: Outgoing, scope: Scope, call: Call): Promise<O
   const configured = fromWire(changed, request);
   const origin = originOf(configured.url);
   if (origin !== originOf(request.url) && !isTrusted(call, origin)) {
-    throw new UsageError(`configureRequest moved the request to ${origin}. Add it to trustedOrigins.`);
+    throw moved("configureRequest", origin);
   }
   const { authorization } = configured.headers;
   return { ...configured, authorized: !!authorization && authorization !== request.headers.authorization };
 }
 
-/** A middleware may send a request anywhere, but the client's params stay behind with its headers. */
+function moved(callback: string, origin: string): UsageError {
+  return new UsageError(`${callback} moved the request to ${origin}. Add it to trustedOrigins.`);
+}
+
+/** A middleware may send a request anywhere, without its headers, but not with a query that may hold a key. */
 function relocate(request: Outgoing, from: string, call: Call): Outgoing {
   const origin = originOf(request.url);
-  if (origin === from || isTrusted(call, origin)) return confine(request, from, call);
-  const [path, query] = request.url.split(/\?(.*)/);
-  const params = new URLSearchParams(query);
-  for (const name of [...params.keys()]) {
-    if ([...call.all.params, ...call.all.fields].some(([own]) => name.startsWith(own))) params.delete(name);
+  const pairs = (url: string): string[] => url.split(/[?&]/).slice(1);
+  if (
+    origin !== originOf(from) &&
+    !isTrusted(call, origin) &&
+    pairs(request.url).some((pair) => pairs(from).includes(pair))
+  ) {
+    throw moved("a middleware", origin);
   }
-  return confine({ ...request, url: appendQuery(path!, `${params}`) }, from, call);
+  return confine(request, originOf(from), call);
 }
 
 /** Runs `configureRequest`, then the middleware. */
@@ -38,7 +44,7 @@ export function withCallbacks(next: Step): Step {
     if (configureRequest) first = await configure(first, attempt, call);
 
     const step = async (index: number, request: Outgoing, scope: Scope): Promise<WireResponse> => {
-      if (index === middleware.length) return next(relocate(request, originOf(first.url), call), scope, call);
+      if (index === middleware.length) return next(relocate(request, first.url, call), scope, call);
       const given = toWire(request, scope, call);
       const response = await middleware[index]!(given, async (changed: WireRequest) => {
         if (!changed) throw new UsageError("a middleware must pass a request to next().");

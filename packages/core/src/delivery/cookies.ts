@@ -38,7 +38,8 @@ async function addCookies(request: Outgoing, origin: string, call: Call): Promis
   const { cookie, ...headers } = request.headers;
   const fresh = new Map<string, string | null>();
   for (const set of call.cookies ?? [])
-    if (set.origin === origin) fresh.set(set.name, set.expired ? null : set.value);
+    if (`${request.url.split("?")[0]}/`.startsWith(set.prefix))
+      fresh.set(set.name, set.expired ? null : set.value);
 
   const given = mergeEntries(cookies.map(checkCookie), splitCookies(cookie)).filter(
     ([name]) => !fresh.has(name),
@@ -59,7 +60,8 @@ export function withCookies(next: Step): Step {
     const lines = response.headers["set-cookie"];
     for (const line of lines ? [lines].flat() : []) {
       const [name, value] = splitPair(line.split(";")[0]!);
-      if (name) (call.cookies ??= []).push({ origin: originOf(url), name, value, expired: isExpired(line) });
+      const prefix = `${originOf(url)}${/;\s*path=(\/[^;\s]*)/i.exec(line)?.[1]?.replace(/\/$/, "") ?? ""}/`;
+      if (name) (call.cookies ??= []).push({ prefix, name, value, expired: isExpired(line) });
       await cookieJar?.setCookie(line, url, { ignoreError: true });
     }
     return response;

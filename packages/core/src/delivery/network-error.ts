@@ -1,4 +1,4 @@
-import { NetworkError, RestError } from "../errors.js";
+import { NetworkError, RestError, UsageError } from "../errors.js";
 import { mask } from "../url.js";
 
 const PASSED = /* @__PURE__ */ Symbol.for("restproxy.passThrough");
@@ -29,11 +29,11 @@ const CODES: [RegExp, string][] = [
 export function toNetworkError(error: unknown, headers: Record<string, string>): unknown {
   let thrown = Object(error) as Thrown;
   if (thrown[PASSED]) return thrown.cause;
-  if (error instanceof RestError) return error;
 
   // The innermost cause is the system's, and so the same under every library.
   let found = "ERR_NETWORK";
   for (let depth = 0; ; depth++) {
+    if (thrown instanceof RestError) return thrown;
     if (typeof thrown.code === "string") found = thrown.code;
     else if (thrown.name === "HTTPParserError")
       found = /EOF/.test(thrown.message!) ? "HPE_EOF" : "HPE_INVALID";
@@ -47,6 +47,8 @@ export function toNetworkError(error: unknown, headers: Record<string, string>):
   for (const value of Object.values(headers)) {
     for (const word of value.split(/[ ;=]/)) if (word.length > 5) message = message.replaceAll(word, "***");
   }
+  if (/^UND_ERR_(INVALID_ARG|NOT_SUPPORTED)/.test(found))
+    return new UsageError(`the transport refused the request: ${message}.`);
   const cause = Object.assign(new Error(message), { code: found });
   return new NetworkError(`no complete answer (${code}): ${message}`, { code, cause });
 }

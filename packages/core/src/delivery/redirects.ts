@@ -24,6 +24,9 @@ export function confine(request: Outgoing, from: string, call: Call): Outgoing {
 }
 
 function follow(request: Outgoing, status: number, location: string): Outgoing {
+  // A proxy may repeat the header, and fetch joins the copies.
+  const [first = "", ...others] = location.split(", ");
+  if (others.every((other) => other === first)) location = first;
   // Header values are bytes, and servers put raw UTF-8 here.
   const target = httpUrl(location.replace(/[\x80-\xff]/g, percentByte), request.url);
   if (!target) throw new RedirectError("the redirect's Location is no http(s) URL.");

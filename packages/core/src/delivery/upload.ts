@@ -12,7 +12,8 @@ async function* measure(body: WireBody, total: number | undefined, call: Call): 
   let last: Uint8Array | undefined;
   for await (const chunk of bodyChunks({ body })) {
     for (let start = 0; start < chunk.length; start += SLICE) {
-      const slice = chunk.subarray(start, start + SLICE);
+      // A copy, since transports read ahead and a source may fill the same buffer again.
+      const slice = new Uint8Array(chunk.subarray(start, start + SLICE));
       loaded += slice.length;
       if (loaded > total!) break;
       // Held back until the source ends, or a server could accept the start of a longer stream as the whole.

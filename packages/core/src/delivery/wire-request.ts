@@ -40,7 +40,7 @@ class Wire implements WireRequest {
     // V8 is slow to add a property to an object that a spread has made.
     this.headers = Object.assign({}, request.headers);
     this.body = request.body;
-    this.transport = request.transport;
+    this.transport = request.transport && { ...request.transport };
     this.streamed = isStreamed(call.settings);
     this.trusted = isTrusted(call, originOf(request.url));
     this.maxResponseSize = maxResponseSize(call);

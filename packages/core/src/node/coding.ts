@@ -30,7 +30,10 @@ async function* decode(body: WireResponse["body"], coding: string): AsyncGenerat
 export function decompress(response: WireResponse): WireResponse {
   const label = response.headers["content-encoding"];
   if (!label) return response;
-  const codings = `${label}`.toLowerCase().split(/\s*,\s*/);
+  const codings = `${label}`
+    .toLowerCase()
+    .split(/\s*,\s*/)
+    .filter((coding) => coding !== "identity");
   if (codings.length > 5 || !codings.every((coding) => /^((x-)?gzip|deflate|br)$/.test(coding)))
     return response;
   return {

@@ -1,12 +1,14 @@
 // A helper's type comes from where its result is used, so that a typed client can refuse a misspelt field.
 /* eslint-disable @typescript-eslint/no-explicit-any */
+import { isBlob, toBytes } from "../bytes.js";
+import { isSource } from "../chunks.js";
 import { UsageError } from "../errors.js";
 import { findSerializer, mediaType } from "../media-type.js";
 import type { NamedValues } from "../options.js";
 import type { FormBody, JsonBody, MultipartBody } from "../types/bodies.js";
-import { hasEntries, kindOf } from "../values.js";
+import { hasEntries, isFunction, kindOf } from "../values.js";
 import { encodeBody, encodeForm, encodeFormData, encodeJson, FORM, FORM_DATA } from "./body.js";
-import { makeContent, type Content, type FileSource } from "./content.js";
+import { encoderOf, makeContent, type Content, type FileSource } from "./content.js";
 import { checkHeaders } from "./headers.js";
 import { relabel, writeMultipart } from "./multipart.js";
 
@@ -80,7 +82,9 @@ export function content<Value>(value: Value, type: string, headers?: NamedValues
 /** Names a file, as a part of `multipart()` or as a whole body. */
 export function file(source: FileSource, options: FileOptions = {}): Content<unknown, "file"> {
   return makeContent<unknown, "file">("file", source, (value, { settings, scope }) => {
-    expect(value != null, "file", "bytes, text, a blob or a stream", value);
+    const isData =
+      typeof value === "string" || isFunction(value) || isSource(value) || isBlob(value) || !!toBytes(value);
+    expect(isData || !!encoderOf(value), "file", "bytes, text, a blob or a stream", value);
     const payload = encodeBody(value, { settings, scope });
     const { filename = payload.filename ?? "", type = payload.type, size = payload.size } = options;
     expect(typeof filename === "string", "file", "a string as its filename", filename);

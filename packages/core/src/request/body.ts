@@ -35,7 +35,9 @@ export function encodeBody(value: unknown, encoding: Encoding): Payload {
   }
   const tag = tagOf(value);
   if (tag === "URLSearchParams") return encodeForm(value as object, encoding);
-  if (tag === "FormData") return encodeFormData(value as object, encoding);
+  // The form-data package has the tag, but no entries.
+  if (tag === "FormData" && Symbol.iterator in (value as object))
+    return encodeFormData(value as object, encoding);
   return encodeObject(value, encoding);
 }
 
@@ -46,7 +48,7 @@ function encodeObject(value: unknown, encoding: Encoding): Payload {
   const type = mediaType(label);
   const serializer = findSerializer(settings.serializers, type);
   if (serializer) return { body: encodeBody(serializer.serialize(value), encoding).body, type: label };
-  if (/json|csp-report/.test(type)) return { ...encodeJson(value, encoding), type: label };
+  if (/(?<!nd)json(?!l|-seq)|csp-report/.test(type)) return { ...encodeJson(value, encoding), type: label };
   if (tagOf(value) === "Object") {
     if (type === FORM) return { ...encodeForm(value as object, encoding), type: label };
     if (type === FORM_DATA) return encodeFormData(value as object, encoding);

@@ -53,7 +53,11 @@ export function makeContent<Value, Kind extends string>(
   value: Value,
   encoder: Encoder<Value>,
 ): Content<Value, Kind> {
-  return { kind, value, [ENCODER]: encoder, [Symbol.toStringTag]: `${kind}()` } as Content<Value, Kind>;
+  // Not a plain object, which an interceptor that renames keys would copy without its symbols.
+  return Object.assign(Object.create({ [ENCODER]: encoder, [Symbol.toStringTag]: `${kind}()` }), {
+    kind,
+    value,
+  });
 }
 
 export function encoderOf(value: unknown): Encoder<unknown> | undefined {

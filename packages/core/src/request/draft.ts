@@ -6,7 +6,7 @@ import { fillTemplates } from "../path/templates.js";
 import { appendQuery } from "../url.js";
 import type { Entry } from "../values.js";
 import { settingsFor } from "./origins.js";
-import { encodeValue } from "./params.js";
+import { encodeValue, isNamed } from "./params.js";
 
 /** Works out the URL, and the settings that may go to it. */
 export function draftRequest(call: Call, { route: { link, query: typedQuery }, path }: Target): Draft {
@@ -34,10 +34,10 @@ export function draftRequest(call: Call, { route: { link, query: typedQuery }, p
   url = appendQuery(appendQuery(url, base.query), query);
 
   if (query || link?.query) {
-    // A default adds only a name that the query lacks. `a[]` and `a[b]` count as `a`.
-    const names = [...new URLSearchParams(`${link?.query ?? ""}&${query}`).keys()];
+    // A default adds only a name that the query lacks.
+    const typed = new URLSearchParams(`${link?.query ?? ""}&${query}`);
     const lacks = (own: Entry[] | undefined) => (entry: Entry) =>
-      own?.includes(entry) || !names.some((name) => `${name}[`.startsWith(`${entry[0]}[`));
+      own?.includes(entry) || !isNamed(typed, entry[0]);
     params = params.filter(lacks(call.own.params));
     fields = fields.filter(lacks(call.own.fields));
   }

@@ -26,7 +26,9 @@ function withoutCredentials(layer: Layer): Layer {
   const { auth, params, fields, cookies, headers = {}, configureRequest, middleware = [], ...rest } = layer;
   const copy = (request: WireRequest): WireRequest => ({ ...request, headers: { ...request.headers } });
   const keepHarmless = (request: WireRequest, changed: WireRequest): WireRequest => {
-    Object.assign(request.headers, harmlessHeaders(checkHeaders(changed.headers)));
+    // Headers that describe a changed body would mislabel the one that is sent.
+    if (changed.body === request.body)
+      Object.assign(request.headers, harmlessHeaders(checkHeaders(changed.headers)));
     return request;
   };
   const confined: Layer = {

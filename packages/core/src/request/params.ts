@@ -102,6 +102,11 @@ export function encodeQuery(entries: Entry[], settings: Layer): string {
     .join("&");
 }
 
+/** Whether a query has a parameter, where `a[]` and `a[b]` count as `a`. */
+export function isNamed(query: URLSearchParams, name: string): boolean {
+  return [...query.keys()].some((key) => `${key}[`.startsWith(`${name}[`));
+}
+
 /** Reads the first argument of `get`, `head` and `delete`, and catches what was meant for another place. */
 export function paramsArgument(params: unknown, verb: string): Entry[] {
   verb = verb.toLowerCase();

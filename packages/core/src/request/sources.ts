@@ -1,3 +1,4 @@
+import { isBytes } from "../bytes.js";
 import { isSource, watch, type Source } from "../chunks.js";
 import { UsageError } from "../errors.js";
 import { Scope } from "../scope.js";
@@ -37,10 +38,11 @@ function adopt(source: unknown, scope: Scope): AsyncIterableIterator<Uint8Array>
   const state = source as {
     locked?: boolean;
     destroyed?: boolean;
+    readableEnded?: boolean;
     on?(event: string, listener: () => void): void;
   };
-  if (state.locked || state.destroyed || taken.has(source)) throw new UsageError(USED);
-  if ("next" in source) taken.add(source);
+  if (state.locked || state.destroyed || state.readableEnded || taken.has(source)) throw new UsageError(USED);
+  if (state.on || "next" in source) taken.add(source);
   // A Node stream that fails before it is read, a missing file for one, would otherwise end the process.
   state.on?.("error", ignore);
   return watch(source, new Scope(scope));
@@ -54,4 +56,16 @@ export function streamBody(source: Source | (() => unknown), scope: Scope): Asyn
   }
   const chunks = adopt(source, scope);
   return streamOf(() => chunks, false);
+}
+
+/** Closes the streams of a body that was refused before they were reached, those in a helper's parts too. */
+export function closeSources(body: unknown, ended: Scope, depth = 6): void {
+  try {
+    if (isSource(body)) adopt(body, ended);
+    else if (depth && typeof body === "object" && !isBytes(body)) {
+      for (const member of Object.values(body ?? {})) closeSources(member, ended, depth - 1);
+    }
+  } catch {
+    // It is closed already, or another call is sending it.
+  }
 }

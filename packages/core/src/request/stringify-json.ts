@@ -11,7 +11,9 @@ function isLossy(value: unknown): boolean {
     ArrayBuffer.isView(value) ||
     isSource(value) ||
     isFunction((value as { pipe?: unknown }).pipe) ||
-    /(Map|Set|Promise|Blob|File|Buffer|FormData|Params|Headers|Generator|\))$/.test(tagOf(value))
+    /(Map|Set|Promise|Blob|File|Buffer|FormData|Params|Headers|Request|Response|Generator|Iterator|Error|RegExp|\))$/.test(
+      tagOf(value),
+    )
   );
 }
 

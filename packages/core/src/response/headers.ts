@@ -24,5 +24,7 @@ export function toHeaders(response: WireResponse): Headers {
 /** For an adapter whose library has decoded the body: removes the headers that describe the coded form. */
 export function dropCoding(headers: WireResponse["headers"]): WireResponse["headers"] {
   const { "content-encoding": coding, "content-length": _length, ...rest } = headers;
-  return /^(\s*((x-)?gzip|deflate|br|zstd),?)+$/i.test(`${coding}`) ? rest : headers;
+  return coding !== "identity" && /^(\s*((x-)?gzip|deflate|br|zstd|identity),?)+$/i.test(`${coding}`)
+    ? rest
+    : headers;
 }

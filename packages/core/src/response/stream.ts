@@ -9,9 +9,13 @@ import { discard, downloadCounter, hasBody } from "./buffer.js";
 import { toHeaders } from "./headers.js";
 import { parseJson } from "./parse-json.js";
 
+/** A result that is dropped unread would otherwise keep its socket, and its place on a long-lived signal. */
+const abandoned =
+  globalThis.FinalizationRegistry && new FinalizationRegistry((reading: Scope) => reading.abort());
+
 /** Names the call in the errors of an iterator, and ends the reading with it, even if it was never started. */
 function owned<Item>(items: AsyncIterator<Item>, reading: Scope, call: Call): AsyncIterableIterator<Item> {
-  return {
+  const methods: AsyncIterableIterator<Item> = {
     [Symbol.asyncIterator]() {
       return this;
     },
@@ -33,6 +37,8 @@ function owned<Item>(items: AsyncIterator<Item>, reading: Scope, call: Call): As
       return (await items.return?.(value)) ?? { done: true, value };
     },
   };
+  // Not a plain object, which an interceptor that renames keys would copy without its symbols.
+  return Object.create(Object.assign(methods, { [Symbol.toStringTag]: "AsyncIterator" }));
 }
 
 function toStream(chunks: AsyncIterableIterator<Uint8Array>): ReadableStream<Uint8Array> {
@@ -66,6 +72,7 @@ export async function streamReply(response: WireResponse, call: Call): Promise<R
     },
   });
   const chunks = owned(source, reading, call);
+  abandoned?.register(chunks, reading);
   if (!body) discard(response);
   if (!isSource(body) && !(body as Uint8Array | null)?.length) reading.end();
 
@@ -73,11 +80,12 @@ export async function streamReply(response: WireResponse, call: Call): Promise<R
   if (as === "stream") {
     data = toStream(chunks);
   } else if (as === "response") {
-    // The constructor takes no URL, and no status past 599.
-    const init = { status: Math.min(status, 599), statusText, headers: toHeaders(response) };
+    // The constructor takes no URL, no status past 599, and no reason phrase outside Latin-1.
+    const init = { status: Math.min(status, 599), headers: toHeaders(response) };
     data = Object.defineProperties(new (need("Response"))(body ? toStream(chunks) : null, init), {
       url: { value: call.url },
       status: { value: status },
+      statusText: { value: statusText ?? "" },
     });
   } else {
     const headers = toHeaders(response);

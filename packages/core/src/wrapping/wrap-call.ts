@@ -3,7 +3,7 @@ import { isStreamed, type Call, type Draft, type Reply } from "../call.js";
 import { deliver } from "../delivery/deliver.js";
 import { toNetworkError } from "../delivery/network-error.js";
 import { buildRequest } from "../request/build.js";
-import { encoderOf, type Content } from "../request/content.js";
+import { encoderOf, makeContent, type Content } from "../request/content.js";
 import { pickHeaders, type HeaderChanges } from "../request/headers.js";
 import { stringifyJson } from "../request/stringify-json.js";
 import { decodeBody, decodeErrorBody, httpError } from "../response/decode.js";
@@ -57,7 +57,7 @@ export async function wrapCall(
   draft: Draft,
   wrap: (call: WrappedCall) => Promise<Answer>,
 ): Promise<Reply> {
-  const { base, scope } = call;
+  const { base, own, scope } = call;
   const layers = call.layers.slice(0, -1);
   const helper = encoderOf(draft.body) && (draft.body as Content);
   const body = helper ? helper.value : draft.body;
@@ -76,6 +76,9 @@ export async function wrapCall(
     get ended() {
       return scope.ended;
     },
+    get status() {
+      return call.response?.status;
+    },
     json: {
       parse: (text) => parseJson(text, call.response?.status ?? 0, call.settings.json),
       stringify: (value) => stringifyJson(value, call.settings.json),
@@ -84,10 +87,12 @@ export async function wrapCall(
     async perform(changes) {
       last?.reading?.abort();
       last = undefined;
-      call.base = base;
+      Object.assign(call, { base, own, response: undefined });
       // What an interceptor has turned into another kind of value, it has encoded itself.
       const changedBody =
-        helper && tagOf(changes.body) === tagOf(body) ? { ...helper, value: changes.body } : changes.body;
+        helper && tagOf(changes.body) === tagOf(body)
+          ? makeContent(helper.kind, changes.body, encoderOf(helper)!)
+          : changes.body;
       const request = buildRequest(
         call,
         applyChanges(call, layers, draft, { ...changes, body: changedBody }),

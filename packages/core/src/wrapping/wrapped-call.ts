@@ -58,6 +58,8 @@ export interface WrappedCall {
   readonly signal: AbortSignal;
   /** True once the call has settled, after which it cannot be performed. */
   readonly ended: boolean;
+  /** The status of the latest response whose body was reached, even if reading it then failed. */
+  readonly status: number | undefined;
   /** Reads and writes JSON by the call's `json` option. */
   readonly json: { parse(text: string): unknown; stringify(value: unknown): string };
   /** Delivers the request under the origin rule, and resolves for any status. It may be called again, to replay. */

@@ -1,4 +1,5 @@
 import {
+  json,
   passThrough,
   RestProxy,
   UsageError,
@@ -67,7 +68,7 @@ async function toResponse(reply: MockReply): Promise<WireResponse> {
   );
   if (Symbol.asyncIterator in Object(body))
     return { status, headers, body: body as AsyncIterable<Uint8Array> };
-  const encoded = await encode(body);
+  const encoded = await encode(/number|boolean|bigint/.test(typeof body) ? json(body) : body);
   return { status, headers: { "content-type": encoded.type, ...headers }, body: encoded.body };
 }
 
@@ -106,6 +107,9 @@ export class MockProxy extends RestProxy {
   #add(route: Route): this {
     if (route.path.includes("?"))
       throw new UsageError("a mock route has no query. Read params in its handler.");
+    if (!route.once && Symbol.asyncIterator in Object((route.handler as MockReply).body)) {
+      throw new UsageError("a stream can be read only once. Pass a function that returns the reply.");
+    }
     const path = /^(\/|https?:)/.test(route.path) ? route.path : `/${route.path}`;
     this.#routes.push({ ...route, method: route.method.toUpperCase(), path });
     return this;

@@ -30,6 +30,11 @@ export const redirectCases = [
       await site.api.get();
       same(site.last.url, "/caf%C3%A9?q=%E2%82%AC");
     },
+    async "a repeated Location is followed once"(rig) {
+      const site = await rig.serve(inTurn(reply(302, ["location", "/a", "location", "/a"] as never), ok));
+      await site.api.get();
+      same(site.last.url, "/a");
+    },
     async "a redirect loop is a RedirectError"(rig) {
       const { api, requests } = await rig.serve(redirect(302, "/"));
       await fails(api.get(), "RedirectError");

@@ -91,6 +91,12 @@ export const responseCases = [
         { status: 304, body: undefined },
         reply(304, { "content-length": 5 }),
       ),
+      async "stray bytes after a 204 are passed over"(rig) {
+        same(
+          await (await rig.raw("HTTP/1.1 204 No Content\r\nContent-Length: 2\r\n\r\n{}")).post(),
+          undefined,
+        );
+      },
       async "HEAD is undefined, and keeps its content-length"(rig) {
         const { api } = await rig.serve(reply(200, { ...JSON_TYPE, "content-length": 42 }));
         const result = await api.head({}, { result: true });
@@ -124,6 +130,10 @@ export const responseCases = [
     async "a result holds the error in place of rejecting"(rig) {
       const result = await (await rig.serve(reply(404))).api.get({}, { result: true });
       same(!result.ok && [result.status, result.error.name], [404, "HttpError"]);
+    },
+    async "as response takes any reason phrase"(rig) {
+      const api = await rig.raw("HTTP/1.1 404 Non trouv\xe9\r\nContent-Length: 0\r\n\r\n");
+      same((await api.get({}, { as: "response" })).status, 404);
     },
     async "as response gives any status, unread"(rig) {
       const response = await (

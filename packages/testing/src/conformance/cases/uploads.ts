@@ -1,4 +1,5 @@
 import { createServer } from "node:http";
+import { createServer as createTcpServer } from "node:net";
 import { Readable } from "node:stream";
 import { content, file, multipart, type Progress } from "@restproxy/core";
 import { eventually, fails, holds, rejection, same, stream } from "../checks.js";
@@ -59,6 +60,15 @@ export const uploadCases = [
         const site = await rig.serve();
         await site.api.post(multipart({ f: file(stream("one ", "two")) }));
         holds(site.last.text.includes("\r\n\r\none two\r\n--"), "the part arrives whole");
+      },
+      async "a source may fill the same buffer again"(rig) {
+        const site = await rig.serve();
+        const buffer = Buffer.alloc(1);
+        async function* source(): AsyncGenerator<Uint8Array> {
+          for (const letter of "abc") yield buffer.fill(letter);
+        }
+        await site.api.post(source());
+        same(site.last.text, "abc");
       },
       async "an upload starts before its source ends"(rig) {
         let started = false;
@@ -121,6 +131,22 @@ export const uploadCases = [
           body: "too big",
         });
         await eventually(() => source.destroyed, "the source is closed");
+      },
+      async "a 413 for a large body of bytes frees the connection"(rig) {
+        let closed = false;
+        const server = createTcpServer((socket) => {
+          socket.once("data", () =>
+            socket.pause().write("HTTP/1.1 413 Too Large\r\nContent-Length: 0\r\n\r\n"),
+          );
+          // Reading on only later shows whether the client has hung up, or was still sending.
+          socket
+            .on("close", () => (closed = true))
+            .once("data", () => setTimeout(() => socket.resume(), 200));
+        });
+        await fails(rig.client(await rig.listen(server)).post(new Uint8Array(32 << 20)), "HttpError", {
+          status: 413,
+        });
+        await eventually(() => closed, "the connection is closed");
       },
       async "an abort in mid-upload closes the source and the connection"(rig) {
         const controller = new AbortController();

@@ -1,0 +1,35 @@
+// What it takes for interceptors to send a request again by their own means.
+import type { WrappedCall } from "@restproxy/core";
+import axios, { Axios, AxiosHeaders } from "axios";
+import type { AxiosRequestConfig, AxiosResponse, InternalAxiosRequestConfig } from "axios";
+
+const JSON_TYPE = "application/json; charset=utf-8";
+const FORM_TYPE = "application/x-www-form-urlencoded";
+
+/** By a body's helper, or else its class. */
+const TYPES: Record<string, string> = {
+  json: JSON_TYPE,
+  Object: JSON_TYPE,
+  Array: JSON_TYPE,
+  form: FORM_TYPE,
+  URLSearchParams: FORM_TYPE,
+  multipart: "multipart/form-data",
+};
+
+/** An interceptor may copy these headers to a request of its own, whose body axios must then encode as we did. */
+export function labelForCopies(
+  { headers, data }: InternalAxiosRequestConfig,
+  { bodyKind }: WrappedCall,
+): void {
+  const type = TYPES[bodyKind ?? Object.prototype.toString.call(data).slice(8, -1)];
+  if (type && !headers.getContentType()) headers.setContentType(type, true);
+}
+
+export function replayAlone(
+  config: AxiosRequestConfig,
+  adapter: AxiosRequestConfig["adapter"],
+): Promise<AxiosResponse> {
+  const headers = new AxiosHeaders(new AxiosHeaders(config.headers as AxiosHeaders).toJSON());
+  const { transformRequest, transformResponse } = axios.defaults;
+  return new Axios({}).request({ ...config, headers, adapter, transformRequest, transformResponse });
+}

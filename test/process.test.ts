@@ -1,0 +1,32 @@
+// These need a process of their own, so they run on the built packages.
+import { execFile } from "node:child_process";
+import { promisify } from "node:util";
+import { describe, expect, test } from "@jest/globals";
+import { serve } from "./support/server.js";
+
+async function run(transport, url, script) {
+  const source = `import { createClient } from "@restproxy/${transport}"; const api = createClient("${url}"); ${script}`;
+  const args = ["--expose-gc", "--input-type=module", "--eval", source];
+  return (await promisify(execFile)(process.execPath, args, { timeout: 20_000 })).stdout;
+}
+
+describe.each(["fetch", "axios", "got", "undici"])("%s", (transport) => {
+  test("an idle client does not keep the process alive", async () => {
+    const server = await serve((_, response) =>
+      response.writeHead(200, { connection: "keep-alive", "keep-alive": "timeout=600" }).end("done"),
+    );
+    expect(await run(transport, server.url, "console.log(await api.get())")).toBe("done\n");
+  });
+
+  test("a streamed result that is dropped unread frees its socket, and one that is being read does not", async () => {
+    const server = await serve(({ url }, response) =>
+      response.write("a", () => url === "/read" && setTimeout(() => response.end("b"), 200)),
+    );
+    const script = `
+      await api.dropped.get({}, { as: "response" });
+      const timer = setInterval(gc, 20);
+      console.log(await (await api.read.get({}, { as: "response" })).text());
+      timer.unref();`;
+    expect(await run(transport, server.url, script)).toBe("ab\n");
+  });
+});
