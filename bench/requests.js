@@ -10,7 +10,7 @@ import { machine, median, reply, start, table } from "./processes.js";
 
 const text = (fallback) => ({ type: "string", default: fallback });
 const { values: options } = parseArgs({
-  options: { load: text(""), client: text(""), rounds: text("15"), time: text("400") },
+  options: { load: text(""), client: text(""), rounds: text("21"), time: text("400") },
 });
 
 const RATIOS = [
@@ -34,9 +34,9 @@ async function measure(load, names) {
   }
   const round = (child, time) => (child.send({ load, time }), reply(child));
   // The compiler needs a number of calls, so a slower client gets a longer warm-up.
-  const enough = LOADS[load].count < 100 ? 20_000 : 10;
+  const enough = LOADS[load].count < 100 ? 50_000 : 20;
   for (const { child } of workers) {
-    for (let calls = 0, seconds = 0; calls < enough && seconds < 12; seconds++)
+    for (let calls = 0, seconds = 0; calls < enough && seconds < 20; seconds++)
       calls += (await round(child, 1000)).rate;
   }
   // In turn, so that a slow spell of the machine falls on all alike.

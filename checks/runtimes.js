@@ -27,7 +27,7 @@ const project = scratch({
       "wrapped got": (prefixUrl, options) => new GotProxy(got.extend({ prefixUrl, hooks, maxRedirects: 20 }), options),
       undici: (url, options) => new UndiciProxy(url, options),
     }[process.argv[2]], { skip: limitsOf(process.argv[2]) });
-    console.log(JSON.stringify(results.filter(({ status }) => status === "failed")));`,
+    console.log(JSON.stringify(results.filter(({ status }) => status === "failed").slice(0, 8)));`,
   "main.js": `
     import * as restproxy from "@restproxy/fetch";
     import { scenario } from "./scenario.js";

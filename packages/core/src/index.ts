@@ -12,6 +12,7 @@ export { inBrowser } from "./runtime.js";
 export { RestProxy } from "./rest-proxy.js";
 export type * from "./standard-schema.js";
 export type * from "./types/index.js";
+export { bodyStream, wholeBody } from "./web-bodies.js";
 export type * from "./wire.js";
 export { WrappingProxy } from "./wrapping/wrapping-proxy.js";
 export type { Answer, CallChanges, Inherited, WrappedCall } from "./wrapping/wrapped-call.js";

@@ -45,7 +45,7 @@ export class FetchProxy extends RestProxy<FetchTransport> {
     if (!fetch) throw new UsageError("there is no global fetch here. Pass the option fetch.");
     // A browser hides the `Location` of a redirect that it does not follow.
     const redirect = inBrowser() ? "follow" : "manual";
-    const own = { method: request.method, signal: request.signal, redirect };
+    const own = { method: request.method, redirect };
     const init = Object.assign({}, request.transport, own, await requestInit(request, fetch));
     try {
       return readResponse((await fetch(request.url, init)) as Response);

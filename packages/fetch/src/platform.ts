@@ -3,11 +3,20 @@ import type { ClientRequest } from "node:http";
 import type { Readable } from "node:stream";
 import { bodyChunks, inBrowser, UsageError, type WireRequest, type WireResponse } from "@restproxy/core";
 import { acceptEncoding, decompress, nodeBody } from "@restproxy/core/node";
+import { StoppingDispatcher, takesDispatcher } from "./dispatcher.js";
 import * as standard from "./standard.js";
-import { isBuiltIn, uploadStream } from "./upload-stream.js";
+import { uploadStream } from "./upload-stream.js";
 
 /** More than this may still be on its way when a server answers. */
 const ONE_WRITE = 1 << 16;
+
+let known: [fetch: unknown, isBuiltIn: boolean] | undefined;
+
+/** Whether this is Node's own fetch, with nothing in front of it, such as a mock or a framework's cache. */
+function isBuiltIn(fetch: unknown): boolean {
+  if (!known || known[0] !== fetch) known = [fetch, `${fetch}`.includes("internal/deps/undici")];
+  return known[1];
+}
 
 /** Only node-fetch pipes a body, which is the one chance to reach its request. */
 function tendWhenPiped(stream: Readable, isSized: boolean): Readable {
@@ -54,7 +63,16 @@ export function requestInit(request: WireRequest, fetch: unknown): standard.Init
   if (!body || ArrayBuffer.isView(body)) delete headers["content-length"];
   if (headers.host && isBuiltIn(fetch))
     throw new UsageError("fetch would drop the header host. Use another transport.");
-  return { headers, body, duplex: "half", compress: false };
+  const init: standard.Init = { headers, body, duplex: "half", compress: false };
+  if (takesDispatcher && request.onAbort && isBuiltIn(fetch)) {
+    init.dispatcher = new StoppingDispatcher(
+      request.onAbort,
+      (request.transport as standard.Init | undefined)?.dispatcher,
+    );
+  } else {
+    init.signal = request.signal;
+  }
+  return init;
 }
 
 export function readResponse(response: Response): WireResponse {

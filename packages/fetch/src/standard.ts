@@ -1,30 +1,29 @@
-import { bodyChunks, dropCoding, inBrowser, type WireRequest, type WireResponse } from "@restproxy/core";
+import {
+  bodyStream,
+  dropCoding,
+  inBrowser,
+  wholeBody,
+  type WireRequest,
+  type WireResponse,
+} from "@restproxy/core";
 
 /** The part of a `RequestInit` that differs between platforms. */
 export interface Init {
   headers: Record<string, string>;
   body?: unknown;
+  signal?: AbortSignal;
+  dispatcher?: object;
   duplex?: "half";
   compress?: false;
 }
 
-/** Headers and body for a fetch that follows the standard. */
+/** Headers, body and signal for a fetch that follows the standard. */
 export async function requestInit(request: WireRequest, _fetch?: unknown): Promise<Init> {
-  const { headers, body } = request;
-  if (!body || !(Symbol.asyncIterator in body)) return { headers, body };
-  const chunks = bodyChunks(request);
-  if (inBrowser()) {
-    // Browsers stream an upload only over HTTP/2, if at all. A blob can at least spill to disk.
-    const parts: Blob[] = [];
-    for await (const chunk of chunks) parts.push(new Blob([chunk as BlobPart]));
-    return { headers, body: new Blob(parts) };
-  }
-  const pull = async (controller: ReadableStreamDefaultController): Promise<void> => {
-    const { done, value } = await chunks.next();
-    if (done) controller.close();
-    else controller.enqueue(value);
-  };
-  return { headers, body: new ReadableStream({ pull }), duplex: "half" };
+  const { headers, body, signal } = request;
+  if (!body || !(Symbol.asyncIterator in body)) return { headers, body, signal };
+  // Browsers stream an upload only over HTTP/2, if at all.
+  if (inBrowser()) return { headers, signal, body: await wholeBody(request) };
+  return { headers, signal, body: bodyStream(request), duplex: "half" };
 }
 
 /** Reads the response of a fetch that follows the standard, and so has decoded the body. */

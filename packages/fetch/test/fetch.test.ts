@@ -1,7 +1,7 @@
 import { afterEach, expect, jest, test } from "@jest/globals";
 import { createClient, multipart } from "@restproxy/fetch";
 import nodeFetch2 from "node-fetch-2";
-import { fetch as undiciFetch } from "undici";
+import { Agent, fetch as undiciFetch } from "undici";
 import { failure, serve } from "../../../test/support/server.js";
 
 afterEach(() => void jest.restoreAllMocks());
@@ -14,6 +14,29 @@ test("the global fetch is looked up at each call, and gets the transport option"
     "https://api.test/a",
     expect.objectContaining({ credentials: "include", next: { revalidate: 5 } }),
   );
+});
+
+test("Node's fetch keeps a given dispatcher, and loses undici's own time limits", async () => {
+  const server = await serve();
+  const agent = new Agent();
+  const dispatch = jest.spyOn(agent, "dispatch");
+  expect(await createClient(server.url, { transport: { dispatcher: agent } }).get()).toEqual({ ok: true });
+  expect(dispatch.mock.calls[0][0]).toMatchObject({ headersTimeout: 0, bodyTimeout: 0 });
+});
+
+test("a fetch that stands in front of Node's gets a signal", async () => {
+  const server = await serve(() => {});
+  const signals = [];
+  const wrapper = (url, init) => (signals.push(init.signal), fetch(url, init));
+  await failure(createClient(server.url, { fetch: wrapper, timeout: 20 }).get());
+  expect(signals.map(({ aborted }) => aborted)).toEqual([true]);
+});
+
+test("a header that fetch would drop or refuse is a UsageError", async () => {
+  const api = createClient((await serve()).url);
+  for (const headers of [{ host: "other.test" }, { expect: "100-continue" }]) {
+    await expect(api.get({}, { headers })).rejects.toMatchObject({ name: "UsageError" });
+  }
 });
 
 test("a framework's own error reaches the caller unchanged, unretried", async () => {

@@ -1,6 +1,6 @@
 import { UsageError, WrappingProxy } from "@restproxy/core";
 import type { DynamicClient, Inherited, Options, WireRequest, WireResponse } from "@restproxy/core";
-import * as library from "got";
+import { got } from "./library.js";
 import type { Got } from "got" with { "resolution-mode": "import" };
 import { inheritedOptions } from "./inherited.js";
 import { instanceExchange } from "./instance-exchange.js";
@@ -39,8 +39,7 @@ export class GotProxy extends WrappingProxy<GotTransport> {
   /** Makes one exchange. */
   protected send(request: WireRequest<GotTransport>): Promise<WireResponse> {
     if (this.#instance) return instanceExchange(this.#instance, request);
-    // The named export, because the default one differs under `require`.
-    return streamExchange(request, (use) => use(library.got.stream(request.url, pipeOptions(request))));
+    return streamExchange(request, (use) => use(got.stream(request.url, pipeOptions(request))));
   }
 }
 

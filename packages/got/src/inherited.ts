@@ -1,5 +1,5 @@
 import type { Inherited } from "@restproxy/core";
-import * as library from "got";
+import { got } from "./library.js";
 import type { Got, Options } from "got" with { "resolution-mode": "import" };
 
 /** A list that the application has set. got's stock lists give way to the core's. */
@@ -7,7 +7,7 @@ function ownList<Name extends "methods" | "statusCodes">(
   { retry }: Options,
   name: Name,
 ): Options["retry"][Name] | undefined {
-  return `${retry[name]}` === `${library.got.defaults.options.retry[name]}` ? undefined : retry[name];
+  return `${retry[name]}` === `${got.defaults.options.retry[name]}` ? undefined : retry[name];
 }
 
 /** Reads an instance's defaults as options, so that the core's precedence and origin rule cover them. */

@@ -78,6 +78,8 @@ export function streamExchange(
     function use(stream: Request): void {
       stream.on("error", reject).once("request", ignoreStrayBytes);
       stream.once("response", (message: IncomingMessage) => resolve(nodeResponse(message, stream)));
+      // got 16 destroys the stream of an async handler, with no error.
+      stream.once("close", () => reject(new Error("got closed the stream before any response")));
       // With no body, got waits for one to be written.
       if (!request.body && request.method !== "GET" && request.method !== "HEAD") stream.end();
 

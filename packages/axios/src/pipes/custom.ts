@@ -1,9 +1,9 @@
 // A custom adapter, such as axios-mock-adapter's, expects what axios usually gives one: a relative `url`, the
 // query as `params` and text as a string. It may answer with any value.
-import type { WireRequest, WireResponse } from "@restproxy/core";
+import { wholeBody, type WireRequest, type WireResponse } from "@restproxy/core";
 import type { AxiosRequestConfig, AxiosResponse } from "axios";
 import { node } from "../platform.js";
-import { decodedResponse, wholeBody, type Pipe } from "./pipe.js";
+import { decodedResponse, type Pipe } from "./pipe.js";
 
 /** The query that is being sent, with each value as the caller typed it where that is known. */
 function paramsOf(query: string, typed: Record<string, unknown> = {}): Record<string, unknown> {

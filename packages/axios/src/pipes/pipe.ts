@@ -1,4 +1,4 @@
-import { bodyChunks, dropCoding, type WireRequest, type WireResponse } from "@restproxy/core";
+import { dropCoding, type WireRequest, type WireResponse } from "@restproxy/core";
 import type { AxiosRequestConfig, AxiosResponse } from "axios";
 
 export type PipeConfig = Omit<AxiosRequestConfig, "headers"> & { headers: Record<string, string> };
@@ -22,13 +22,4 @@ export function decodedResponse(
   body: WireResponse["body"],
 ): WireResponse {
   return { status, statusText, headers: dropCoding(wireHeaders(headers)), body };
-}
-
-/** A body for an adapter that cannot stream one. */
-export async function wholeBody(request: WireRequest): Promise<Uint8Array | Blob | undefined> {
-  const { body } = request;
-  if (!body || !(Symbol.asyncIterator in body)) return body;
-  const parts: Blob[] = [];
-  for await (const chunk of bodyChunks(request)) parts.push(new Blob([chunk as BlobPart]));
-  return new Blob(parts);
 }

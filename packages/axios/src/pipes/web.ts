@@ -1,6 +1,6 @@
-import { bodyChunks, inBrowser, type WireRequest } from "@restproxy/core";
+import { bodyStream, inBrowser, wholeBody } from "@restproxy/core";
 import { node } from "../platform.js";
-import { decodedResponse, wholeBody, type Pipe } from "./pipe.js";
+import { decodedResponse, type Pipe } from "./pipe.js";
 
 export const xhrPipe: Pipe = {
   async config(request) {
@@ -14,17 +14,6 @@ export const xhrPipe: Pipe = {
     return { ...decodedResponse(response, body), url: url && url !== request.url ? url : undefined };
   },
 };
-
-function webStream(request: WireRequest): ReadableStream<Uint8Array> {
-  const chunks = bodyChunks(request);
-  return new ReadableStream({
-    async pull(controller) {
-      const { done, value } = await chunks.next();
-      if (done) controller.close();
-      else controller.enqueue(value);
-    },
-  });
-}
 
 export const fetchPipe: Pipe = {
   async config(request, { fetchOptions }) {
@@ -40,7 +29,7 @@ export const fetchPipe: Pipe = {
     if (node && !headers.range) headers["accept-encoding"] = node.acceptEncoding(request);
     return {
       headers,
-      data: !body || ArrayBuffer.isView(body) ? body : webStream(request),
+      data: !body || ArrayBuffer.isView(body) ? body : bodyStream(request),
       responseType: "stream",
       fetchOptions: { ...fetchOptions, redirect: "manual" },
     };

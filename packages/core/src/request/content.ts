@@ -46,7 +46,7 @@ export interface Encoding {
 type Encoder<Value> = (value: Value, encoding: Encoding) => Payload;
 
 /** A `Content` carries its own encoder, so a bundle holds only the encoders of the helpers that it imports. */
-export const ENCODER = /* @__PURE__ */ Symbol.for("restproxy.content");
+const ENCODER = /* @__PURE__ */ Symbol.for("restproxy.content");
 
 export function makeContent<Value, Kind extends string>(
   kind: Kind,

@@ -4,6 +4,7 @@ import type { Reader } from "../options.js";
 import { need } from "../runtime.js";
 import { Scope } from "../scope.js";
 import { isFunction } from "../values.js";
+import { toStream } from "../web-bodies.js";
 import type { WireResponse } from "../wire.js";
 import { discard, downloadCounter, hasBody } from "./buffer.js";
 import { toHeaders } from "./headers.js";
@@ -39,20 +40,6 @@ function owned<Item>(items: AsyncIterator<Item>, reading: Scope, call: Call): As
   };
   // Not a plain object, which an interceptor that renames keys would copy without its symbols.
   return Object.create(Object.assign(methods, { [Symbol.toStringTag]: "AsyncIterator" }));
-}
-
-function toStream(chunks: AsyncIterableIterator<Uint8Array>): ReadableStream<Uint8Array> {
-  return new (need("ReadableStream"))<Uint8Array>(
-    {
-      async pull(controller) {
-        const { done, value } = await chunks.next();
-        if (done) controller.close();
-        else controller.enqueue(value);
-      },
-      cancel: () => void chunks.return!(),
-    },
-    { highWaterMark: 0 },
-  );
 }
 
 /** Hands a body over unread. From here on `idleTimeout` stands in for `timeout`. */
