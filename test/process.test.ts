@@ -2,12 +2,19 @@
 import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { describe, expect, test } from "@jest/globals";
+import { limitsOf } from "./support/limits.js";
 import { serve } from "./support/server.js";
 
-async function run(transport, url, script) {
-  const source = `import { createClient } from "@restproxy/${transport}"; const api = createClient("${url}"); ${script}`;
+async function node(source, timeout) {
   const args = ["--expose-gc", "--input-type=module", "--eval", source];
-  return (await promisify(execFile)(process.execPath, args, { timeout: 20_000 })).stdout;
+  return (await promisify(execFile)(process.execPath, args, { timeout })).stdout;
+}
+
+function run(transport, url, script) {
+  return node(
+    `import { createClient } from "@restproxy/${transport}"; const api = createClient("${url}"); ${script}`,
+    20_000,
+  );
 }
 
 describe.each(["fetch", "axios", "got", "undici"])("%s", (transport) => {
@@ -30,3 +37,21 @@ describe.each(["fetch", "axios", "got", "undici"])("%s", (transport) => {
     expect(await run(transport, server.url, script)).toBe("ab\n");
   });
 });
+
+// Outside jest's sandbox, both go through the undici that is built into Node.
+test.each([
+  ["fetch", "FetchProxy", limitsOf("fetch")],
+  ["undici", "UndiciProxy", limitsOf("undici-of-node")],
+])(
+  "%s passes the kit on Node's own dispatcher",
+  async (name, proxy, skip) => {
+    const source = `
+    import { runConformance } from "@restproxy/testing";
+    new Headers();
+    const { ${proxy} } = await import("@restproxy/${name}");
+    const results = await runConformance((url, options) => new ${proxy}(url, options), ${JSON.stringify({ skip })});
+    console.log(JSON.stringify(results.filter(({ status }) => status === "failed")));`;
+    expect(JSON.parse(await node(source, 100_000))).toEqual([]);
+  },
+  120_000,
+);

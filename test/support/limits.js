@@ -1,14 +1,17 @@
 // What a library does that no adapter can hide. docs/transports.md lists the same for users.
+const CUT_ON_CLOSE = "a cut chunked body under connection: close is ECONNRESET";
+
 const FETCH = {
   "no header is added but those of the connection": "fetch adds accept-language and sec-fetch-mode.",
   "a 407 is an HttpError": "fetch makes a 407 a network error.",
   "a 421 is not sent again": "fetch resends on a 421.",
   "a cut gzip stream is a NetworkError": "fetch passes a cut gzip stream.",
-  "a cut chunked body under connection: close is ECONNRESET": "fetch passes such a body.",
+  [CUT_ON_CLOSE]: "fetch passes such a body.",
 };
 
 const LIMITS = {
   fetch: FETCH,
+  "undici-of-node": { [CUT_ON_CLOSE]: "The undici inside Node 20 passes such a body." },
   "axios-fetch": {
     ...FETCH,
     "a status past 599 is an HttpError": "axios copies the Response, which refuses it.",

@@ -17,43 +17,47 @@ interface Dispatcher {
 
 const GLOBAL = Symbol.for("undici.globalDispatcher.1");
 
-/** Other versions may keep the global dispatcher elsewhere, so they get a signal. */
-export const takesDispatcher = /^[67]\./.test(process.versions.undici ?? "");
+/** Other versions may keep the global dispatcher elsewhere. */
+const IS_KNOWN_VERSION = /^[67]\./.test(process.versions.undici ?? "");
 
-export class StoppingDispatcher implements Dispatcher {
-  readonly #given?: Dispatcher;
-  readonly #onAbort: NonNullable<WireRequest["onAbort"]>;
+function globalDispatcher(fetch: unknown): Dispatcher | undefined {
+  // In a sandbox such as jest's, fetch has other globals than ours. Reading `Headers` has Node make the dispatcher.
+  if (fetch instanceof Function && globalThis.Headers) return Reflect.get(globalThis, GLOBAL);
+}
 
-  constructor(onAbort: NonNullable<WireRequest["onAbort"]>, given: unknown) {
-    this.#onAbort = onAbort;
-    this.#given = given as Dispatcher | undefined;
+function stopOnAbort(handler: Handler, onAbort: NonNullable<WireRequest["onAbort"]>): Handler {
+  const { onConnect, onRequestStart } = handler;
+  const stopWith = (abort: Abort): void => onAbort(() => abort(new Error("The exchange was cancelled.")));
+  if (onConnect) {
+    handler.onConnect = (abort, ...rest) => {
+      onConnect.call(handler, abort, ...rest);
+      stopWith(abort);
+    };
   }
-
-  /** Looked up late, since fetch makes the global one on its first call. */
-  get #real(): Dispatcher {
-    return this.#given ?? (globalThis as unknown as Record<symbol, Dispatcher>)[GLOBAL]!;
+  if (onRequestStart) {
+    handler.onRequestStart = (controller, ...rest) => {
+      onRequestStart.call(handler, controller, ...rest);
+      stopWith((reason) => controller.abort(reason));
+    };
   }
+  return handler;
+}
 
-  get isMockActive(): boolean | undefined {
-    return this.#real.isMockActive;
-  }
-
-  dispatch(options: object, handler: Handler): unknown {
-    const { onConnect, onRequestStart } = handler;
-    const stopWith = (abort: Abort): void =>
-      this.#onAbort(() => abort(new Error("The exchange was cancelled.")));
-    if (onConnect) {
-      handler.onConnect = (abort, ...rest) => {
-        onConnect.call(handler, abort, ...rest);
-        stopWith(abort);
-      };
+/** For Node's own fetch. Where it gives none, the request needs its signal. */
+export function stoppingDispatcher(
+  { onAbort, transport }: WireRequest,
+  fetch: unknown,
+): Dispatcher | undefined {
+  if (!IS_KNOWN_VERSION || !onAbort) return;
+  const real = (transport as { dispatcher?: Dispatcher } | undefined)?.dispatcher ?? globalDispatcher(fetch);
+  return (
+    real && {
+      isMockActive: real.isMockActive,
+      dispatch: (options, handler) =>
+        real.dispatch(
+          Object.assign(options, { headersTimeout: 0, bodyTimeout: 0 }),
+          stopOnAbort(handler, onAbort),
+        ),
     }
-    if (onRequestStart) {
-      handler.onRequestStart = (controller, ...rest) => {
-        onRequestStart.call(handler, controller, ...rest);
-        stopWith((reason) => controller.abort(reason));
-      };
-    }
-    return this.#real.dispatch(Object.assign(options, { headersTimeout: 0, bodyTimeout: 0 }), handler);
-  }
+  );
 }

@@ -3,7 +3,7 @@ import type { ClientRequest } from "node:http";
 import type { Readable } from "node:stream";
 import { bodyChunks, inBrowser, UsageError, type WireRequest, type WireResponse } from "@restproxy/core";
 import { acceptEncoding, decompress, nodeBody } from "@restproxy/core/node";
-import { StoppingDispatcher, takesDispatcher } from "./dispatcher.js";
+import { stoppingDispatcher } from "./dispatcher.js";
 import * as standard from "./standard.js";
 import { uploadStream } from "./upload-stream.js";
 
@@ -64,14 +64,9 @@ export function requestInit(request: WireRequest, fetch: unknown): standard.Init
   if (headers.host && isBuiltIn(fetch))
     throw new UsageError("fetch would drop the header host. Use another transport.");
   const init: standard.Init = { headers, body, duplex: "half", compress: false };
-  if (takesDispatcher && request.onAbort && isBuiltIn(fetch)) {
-    init.dispatcher = new StoppingDispatcher(
-      request.onAbort,
-      (request.transport as standard.Init | undefined)?.dispatcher,
-    );
-  } else {
-    init.signal = request.signal;
-  }
+  const dispatcher = isBuiltIn(fetch) && stoppingDispatcher(request, fetch);
+  if (dispatcher) init.dispatcher = dispatcher;
+  else init.signal = request.signal;
   return init;
 }
 
