@@ -113,8 +113,11 @@ export async function runCall(
     if (!claim(error, call)) throw error;
     // Taken again here, after an await, the stack leads to the caller.
     Error.captureStackTrace?.(error);
-    if (error.name === "UsageError") closeSources([first, (options as Layer | undefined)?.body], scope);
-    if (!call.own.result || error.name === "UsageError") throw error;
+    if (error.name === "UsageError") {
+      closeSources([first, (options as Layer | undefined)?.body], scope);
+      throw error;
+    }
+    if (!call.own.result) throw error;
     // A status outside 2xx promises an `HttpError`, which typed clients narrow on.
     const response =
       call.response && (error.name === "HttpError" || isSuccess(call.response)) && call.response;

@@ -83,7 +83,8 @@ export async function instanceExchange(
           return copy.stream(request.url, instanceOptions(request));
         }));
   } catch (error) {
-    throw thrown ? passThrough(thrown.error) : isTheApplications(error) ? passThrough(error) : error;
+    if (thrown) throw passThrough(thrown.error);
+    throw isTheApplications(error) ? passThrough(error) : error;
   }
   if (!request.bare) await guardRedirect(copy, request, response);
   return response;

@@ -13,6 +13,8 @@ import { httpPipe } from "./http.js";
 import type { Pipe } from "./pipe.js";
 import { fetchPipe, xhrPipe } from "./web.js";
 
+const HTTP_PIPE = node ? httpPipe(node) : customPipe;
+
 function choose(request: WireRequest, config: AxiosRequestConfig): [AxiosAdapter, Pipe] {
   const wanted = [config.adapter ?? axios.defaults.adapter!].flat();
   const get = axios.getAdapter as (
@@ -20,7 +22,7 @@ function choose(request: WireRequest, config: AxiosRequestConfig): [AxiosAdapter
     config: AxiosRequestConfig,
   ) => AxiosAdapter & { adapterName?: string };
   const adapter = get(wanted, config);
-  if (adapter.adapterName === "http") return [adapter, node ? httpPipe(node) : customPipe];
+  if (adapter.adapterName === "http") return [adapter, HTTP_PIPE];
   if (adapter.adapterName !== "xhr") return [adapter, wanted.includes(adapter) ? customPipe : fetchPipe];
   // XMLHttpRequest gives nothing until the end, which a live stream never reaches.
   const canStream = request.streamed && wanted.includes("fetch") && "fetch" in globalThis;

@@ -6,11 +6,23 @@ import { takesBody } from "../request/build.js";
 import { sizeOf } from "../request/multipart.js";
 import { inBrowser } from "../runtime.js";
 import { Scope } from "../scope.js";
-import type { WireResponse } from "../wire.js";
+import type { WireRequest, WireResponse } from "../wire.js";
 import { toNetworkError } from "./network-error.js";
 import { reportProgress } from "./progress.js";
 import { upload } from "./upload.js";
 import { toWire } from "./wire-request.js";
+
+/** Sets `content-length` from the body as callbacks have left it, and gives it. Only a stream's may be stated. */
+function setLength({ method, headers, body }: WireRequest): number | undefined {
+  const stated = headers["content-length"];
+  if (stated && !/^\d+$/.test(stated)) throw new UsageError("content-length must be a whole number.");
+  let size: number | undefined;
+  if (body) size = sizeOf({ body, size: stated ? +stated : undefined });
+  else if (takesBody(method)) size = 0;
+  if (size !== undefined) headers["content-length"] = `${size}`;
+  else if (stated !== undefined) delete headers["content-length"];
+  return size;
+}
 
 /** The last step: one `send`, with the adapter's failures named and its connection tied to the scope. */
 export async function exchange(
@@ -22,18 +34,10 @@ export async function exchange(
   const scope = new Scope(parent);
   scope.throwIfAborted();
   const request = toWire(outgoing, scope, call);
-  const { method, headers, body } = request;
+  const { headers, body } = request;
   if (bare) Object.assign(request, { bare, streamed: false });
 
-  const stated = headers["content-length"];
-  if (stated && !/^\d+$/.test(stated)) throw new UsageError("content-length must be a whole number.");
-  const size = body
-    ? sizeOf({ body, size: stated ? +stated : undefined })
-    : takesBody(method)
-      ? 0
-      : undefined;
-  if (size !== undefined) headers["content-length"] = `${size}`;
-  else if (stated !== undefined) delete headers["content-length"];
+  const size = setLength(request);
 
   let sending: Scope | undefined;
   // Browsers cannot stream an upload, so there its progress is known only at the end.
