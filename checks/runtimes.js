@@ -6,28 +6,10 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { installTools } from "../scripts/tools.js";
 import { startApi } from "./server.js";
-import { check, install, packAll, root, run, scratch } from "./support.js";
+import { check, copyKitRunner, install, packAll, root, run, scratch } from "./support.js";
 
 const project = scratch({
   "package.json": '{ "private": true, "type": "module" }',
-  "kit.js": `
-    import { AxiosProxy } from "@restproxy/axios";
-    import { FetchProxy } from "@restproxy/fetch";
-    import { GotProxy } from "@restproxy/got";
-    import { runConformance } from "@restproxy/testing";
-    import { UndiciProxy } from "@restproxy/undici";
-    import got from "got";
-    import { limitsOf } from "./limits.js";
-
-    const hooks = { beforeRequest: [() => {}] };
-    const results = await runConformance({
-      fetch: (url, options) => new FetchProxy(url, options),
-      axios: (url, options) => new AxiosProxy(url, options),
-      got: (url, options) => new GotProxy(url, options),
-      "wrapped got": (prefixUrl, options) => new GotProxy(got.extend({ prefixUrl, hooks, maxRedirects: 20 }), options),
-      undici: (url, options) => new UndiciProxy(url, options),
-    }[process.argv[2]], { skip: limitsOf(process.argv[2]) });
-    console.log(JSON.stringify(results.filter(({ status }) => status === "failed").slice(0, 8)));`,
   "main.js": `
     import * as restproxy from "@restproxy/fetch";
     import { scenario } from "./scenario.js";
@@ -38,7 +20,7 @@ const project = scratch({
     export default { fetch: async (request) => Response.json(await scenario(restproxy, await request.text())) };`,
 });
 cpSync(join(root, "checks/scenario.js"), join(project, "scenario.js"));
-cpSync(join(root, "test/support/limits.js"), join(project, "limits.js"));
+copyKitRunner(project);
 const { core, fetch, axios, got, undici, testing } = await packAll();
 await install(project, [
   core,
@@ -60,7 +42,7 @@ const versionOf = async (command) => /\d[\d.]+/.exec(await run(project, command,
 for (const node of [tool("node", "node@22"), tool("node", "node@24")]) {
   for (const transport of ["fetch", "axios", "got", "wrapped got", "undici"]) {
     await check(`Node ${await versionOf(node)}, the kit on ${transport}`, () =>
-      run(project, node, ["kit.js", transport]).then(passes),
+      run(project, node, ["kit-runner.js", transport]),
     );
   }
 }

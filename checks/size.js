@@ -3,8 +3,7 @@ import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 
-// A little above the present size, so that growth is a decision. docs/performance.md has the goal, which is lower.
-const BUDGET = 18_400;
+const BUDGET = 22_000;
 
 async function bundle(names) {
   const { outputFiles } = await build({

@@ -1,8 +1,9 @@
 import { execFile } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { publicPackages } from "../scripts/packages.js";
 
 export const root = fileURLToPath(new URL("..", import.meta.url));
 
@@ -61,4 +62,21 @@ export async function packAll() {
   const folder = scratch({});
   await run(root, process.execPath, ["scripts/tarballs.js", folder]);
   return Object.fromEntries(readdirSync(folder).map((name) => [name.split("-")[1], join(folder, name)]));
+}
+
+/** Puts the built packages into a project, where they find that project's own versions of the HTTP libraries. */
+export function copyPackages(project) {
+  rmSync(join(project, "node_modules/@restproxy"), { recursive: true, force: true });
+  for (const name of publicPackages) {
+    for (const part of ["package.json", "dist"]) {
+      const target = join(project, "node_modules/@restproxy", name, part);
+      cpSync(join(root, "packages", name, part), target, { recursive: true });
+    }
+  }
+}
+
+/** Gives a project `kit-runner.js`, which runs the conformance kit on the transport that it is told. */
+export function copyKitRunner(project) {
+  cpSync(join(root, "checks/kit-runner.js"), join(project, "kit-runner.js"));
+  cpSync(join(root, "test/support/limits.js"), join(project, "limits.js"));
 }

@@ -38,6 +38,8 @@ for (const format of formats) {
       outfile: `dist/${format}/${output}.js`,
       bundle: true,
       packages: "external",
+      // The private package is copied in, so that nothing of it has to be installed or kept stable.
+      alias: { "@restproxy/internal": resolve("../internal/src/index.ts") },
       platform: "neutral",
       target: "es2022",
       format,

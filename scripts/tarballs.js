@@ -1,11 +1,13 @@
-// Packs every package into `tarballs/`, or into the folder that is given.
+// Packs every public package into `tarballs/`, or into the folder that is given.
 import { execSync } from "node:child_process";
 import { mkdirSync } from "node:fs";
 import { resolve } from "node:path";
+import { publicPackages } from "./packages.js";
 
 const folder = resolve(process.argv[2] ?? "tarballs");
 mkdirSync(folder, { recursive: true });
-execSync(`npm pack --workspaces --loglevel=error --pack-destination "${folder}"`, {
+const workspaces = publicPackages.map((name) => `--workspace packages/${name}`).join(" ");
+execSync(`npm pack ${workspaces} --loglevel=error --pack-destination "${folder}"`, {
   cwd: new URL("..", import.meta.url),
   stdio: "inherit",
 });

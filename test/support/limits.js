@@ -12,6 +12,7 @@ const FETCH = {
 const LIMITS = {
   fetch: FETCH,
   "undici-of-node": { [CUT_ON_CLOSE]: "The undici inside Node 20 passes such a body." },
+  "undici-7.0": { [CUT_ON_CLOSE]: "Early versions of undici 7 pass such a body." },
   "axios-fetch": {
     ...FETCH,
     "a status past 599 is an HttpError": "axios copies the Response, which refuses it.",
@@ -22,4 +23,20 @@ const LIMITS = {
 /** The conformance cases that a transport skips, each with its reason. */
 export function limitsOf(transport) {
   return LIMITS[transport] ?? {};
+}
+
+const LACKING = {
+  fetch: ["get-bodies"],
+  "axios-fetch": ["get-bodies"],
+  // It puts header names in lower case.
+  "node-fetch": ["get-bodies", "header-case"],
+};
+
+/** The options under which a transport is held to the kit. */
+export function kitOptions(transport) {
+  const extras = ["header-case", "get-bodies", "all-headers", "early-limits"];
+  return {
+    skip: limitsOf(transport),
+    supports: extras.filter((name) => !LACKING[transport]?.includes(name)),
+  };
 }

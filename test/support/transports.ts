@@ -19,4 +19,4 @@ export const transports = Object.entries(proxies).map(([name, createProxy]) => (
   createClient: (url, options?): any => createProxy(url, options).client(),
 }));
 
-export { limitsOf } from "./limits.js";
+export { kitOptions, limitsOf } from "./limits.js";

@@ -1,10 +1,13 @@
+import { setMessage } from "./amendment.js";
 import { RestError } from "./errors.js";
 import type { Base } from "./path/base.js";
-import type { HeaderChanges } from "./request/headers.js";
+import type { CallCookies } from "./call-cookies.js";
+import type { HeaderChanges, HeaderNames } from "./request/headers.js";
 import type { Layer } from "./request/layer.js";
 import type { Settings } from "./request/settings.js";
 import type { Scope } from "./scope.js";
-import { mask } from "./url.js";
+import { mask } from "./mask.js";
+import type { Sent } from "./secrets.js";
 import type { Entry } from "./values.js";
 import type { WireRequest, WireResponse } from "./wire.js";
 
@@ -39,8 +42,10 @@ export interface Call {
   accepts?(status: number): boolean;
   /** The latest response whose body was reached. */
   response?: WireResponse;
-  /** The cookies that servers have set so far, each for the URLs that start with its prefix. */
-  cookies?: { prefix: string; name: string; value: string; expired: boolean }[];
+  /** The latest request, as the adapter got it. */
+  sent?: Sent;
+  /** The cookies that servers have set so far. */
+  cookies?: CallCookies;
   /** Whether the one replay after a 401 has been spent. */
   replayed?: boolean;
   /** The highest figures that the progress callbacks have been given. */
@@ -60,11 +65,17 @@ export interface Draft {
   params: Entry[];
   fields: Entry[];
   headers: HeaderChanges;
+  headerNames?: HeaderNames;
   body: unknown;
+  /** Whether a GET may have the body: only `$request` sends one, since with `get` it is most likely a slip. */
+  allowsGetBody?: boolean;
 }
 
 /** A request on its way down the delivery steps. */
-export interface Outgoing extends Pick<WireRequest, "method" | "url" | "headers" | "body" | "transport"> {
+export interface Outgoing extends Pick<
+  WireRequest,
+  "method" | "url" | "headers" | "body" | "transport" | "headerNames"
+> {
   /** Such a body may not go to another origin. */
   hasDefaultFields?: boolean;
   /** `configureRequest` has set an `authorization` header. */
@@ -97,9 +108,8 @@ export function claim(error: unknown, call: Call): error is RestError {
   if (error.method === undefined) {
     owners.set(error, call.scope);
     const url = mask(call.url);
-    const message = `${`${call.method} ${url}`.trim()}: ${error.message}`;
-    const stack = error.stack?.replace(error.message, () => message);
-    Object.assign(error, { method: call.method, url, message, stack });
+    Object.assign(error, { method: call.method, url });
+    setMessage(error, `${`${call.method} ${url}`.trim()}: ${error.message}`);
   }
   return owners.get(error) === call.scope;
 }

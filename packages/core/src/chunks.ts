@@ -1,5 +1,6 @@
 import { isBlob, isBytes, toBytes } from "./bytes.js";
 import { UsageError } from "./errors.js";
+import { need } from "./runtime.js";
 import type { Scope } from "./scope.js";
 import { ignore, isFunction, kindOf } from "./values.js";
 import type { WireBody } from "./wire.js";
@@ -89,20 +90,32 @@ export function watch(
   };
 }
 
+const BLOB_SLICE = 1 << 20;
+
+async function readBlob(blob: Blob): Promise<Uint8Array> {
+  if (isFunction(blob.arrayBuffer)) {
+    const buffer = await blob.arrayBuffer().catch((cause: unknown) => {
+      throw new UsageError("the blob cannot be read. Its file may have changed.", { cause });
+    });
+    return new Uint8Array(buffer);
+  }
+  // A blob of jsdom's can be read only by the `FileReader` of its window.
+  const reader = new (need("FileReader"))();
+  return new Promise((resolve, reject) => {
+    reader.onload = () => resolve(new Uint8Array(reader.result as ArrayBuffer));
+    reader.onerror = () => reject(new UsageError("the blob cannot be read.", { cause: reader.error }));
+    reader.readAsArrayBuffer(blob);
+  });
+}
+
 /** Iterates a request's or a response's body, whichever kind it is. */
 export async function* bodyChunks({ body }: { body?: WireBody | null }): AsyncGenerator<Uint8Array, void> {
   if (isBytes(body)) {
     if (body.length) yield body;
   } else if (isBlob(body)) {
     // Node's `Blob.stream()` reads ahead without bound, and slices do not.
-    for (let start = 0; start < body.size; start += 1 << 20) {
-      const slice = await body
-        .slice(start, start + (1 << 20))
-        .arrayBuffer()
-        .catch((cause: unknown) => {
-          throw new UsageError("the blob cannot be read. Its file may have changed.", { cause });
-        });
-      yield new Uint8Array(slice);
+    for (let start = 0; start < body.size; start += BLOB_SLICE) {
+      yield await readBlob(body.slice(start, start + BLOB_SLICE));
     }
   } else if (body) {
     yield* body;

@@ -1,7 +1,10 @@
+import { mask } from "./mask.js";
 import type { SchemaIssue } from "./standard-schema.js";
 
 // A registered symbol is shared by the ESM and CommonJS copies of this file, which classes are not.
 const KIND = /* @__PURE__ */ Symbol.for("restproxy.error");
+
+const SECRET_HEADER = /cookie$|authorization$/i;
 
 type Branded = { [KIND]?: string };
 
@@ -21,10 +24,39 @@ export class RestError extends Error {
     Object.assign(this, fields);
   }
 
-  /** For loggers: the message is included, and a big integer in a body is a string. */
+  /** For loggers: the message is included, a big integer in a body is a string, and `set-cookie` is masked. */
   toJSON(): object {
-    const exact = (_: string, value: unknown): unknown => (typeof value === "bigint" ? `${value}` : value);
-    return JSON.parse(JSON.stringify({ ...this, message: this.message }, exact));
+    const { headers } = this as { headers?: unknown };
+    const fields = {
+      ...this,
+      message: this.message,
+      ...(isHeaders(headers) && { headers: loggable(headers) }),
+    };
+    return Object.fromEntries(
+      Object.entries(fields).flatMap(([name, value]) => (value === undefined ? [] : [[name, toJson(value)]])),
+    );
+  }
+}
+
+function isHeaders(value: unknown): value is Headers {
+  return typeof (value as Headers | undefined)?.forEach === "function";
+}
+
+function loggable(headers: Headers): Record<string, string> {
+  const entries: [string, string][] = [];
+  headers.forEach((value, name) =>
+    entries.push([name.toLowerCase(), SECRET_HEADER.test(name) ? "***" : mask(value)]),
+  );
+  return Object.fromEntries(entries);
+}
+
+function toJson(value: unknown): unknown {
+  try {
+    return JSON.parse(
+      JSON.stringify(value, (_, member) => (typeof member === "bigint" ? `${member}` : member)),
+    );
+  } catch {
+    return "[not JSON]";
   }
 }
 
@@ -112,7 +144,7 @@ export class RedirectError extends RestError {
 /** A size or page limit passed. */
 export class LimitError extends RestError {
   override readonly name = "LimitError";
-  /** The limit, in bytes or pages. */
+  /** The limit, in bytes, pages, headers or levels. */
   declare readonly limit: number;
 }
 

@@ -5,6 +5,7 @@ export * from "./errors.js";
 export type * from "./options.js";
 export { content, file, form, json, multipart, type FileOptions } from "./request/body-helpers.js";
 export type { Content, FileSource } from "./request/content.js";
+export { spelledHeaders } from "./request/headers.js";
 export { raw, type Raw } from "./request/params.js";
 export * from "./response/readers/index.js";
 export { dropCoding } from "./response/headers.js";

@@ -1,33 +1,33 @@
+import { toRecord } from "@restproxy/internal";
 import { claim, type Call } from "./call.js";
+import { digest } from "./digest.js";
 import { LimitError, UsageError } from "./errors.js";
 import type { Failure, PaginateOptions, Success } from "./options.js";
 import { withOptions, withResource, type Target } from "./path/target.js";
-import { isNamed, paramsArgument } from "./request/params.js";
+import { namesInQuery, paramsArgument } from "./request/params.js";
 import { runCall, urlFor } from "./run-call.js";
-import { httpUrl, percentByte, withoutParams, withoutUserinfo } from "./url.js";
-import { entriesOf, hasEntries, isFunction, kindOf, mergeEntries, tagOf, type Entry } from "./values.js";
+import { httpUrl, originOf, percentByte, withoutParams, withoutUserinfo } from "./url.js";
+import {
+  entriesOf,
+  hasEntries,
+  isFunction,
+  kindOf,
+  mergeEntries,
+  namesOf,
+  classOf,
+  type Entry,
+} from "./values.js";
 import { nextLink } from "./response/link-header.js";
 import { parseError } from "./response/parse-json.js";
 
-/** 53 bits of a page's body, so that seen pages need not be kept. */
-function digest(body: unknown): number {
-  const text = JSON.stringify(body, (_, value) => (typeof value === "bigint" ? `${value}` : value)) ?? "";
-  let low = 0;
-  let high = 0;
-  for (let index = 0; index < text.length; index++) {
-    low = Math.imul(low ^ text.charCodeAt(index), 0x1000193);
-    high = Math.imul(high ^ (low >>> 11), 0x5bd1e995);
-  }
-  return (high >>> 11) * 2 ** 32 + (low >>> 0);
-}
-
-/** A name that repeats has an array. */
-function grouped(entries: Entry[]): Record<string, unknown> {
-  const valuesOf = (name: string): unknown[] =>
-    entries.filter((entry) => entry[0] === name).map((entry) => entry[1]);
-  return Object.fromEntries(
-    entries.map(([name, value]) => [name, valuesOf(name).length > 1 ? valuesOf(name) : value]),
-  );
+/**
+ * A server behind a TLS proxy writes its own links with `http://`. They go by https, where the credentials may go,
+ * unless the user has trusted the plain origin.
+ */
+function keepSecure(link: URL, page: string, trusted: readonly string[] = []): URL {
+  if (link.protocol !== "http:" || trusted.includes(link.origin)) return link;
+  const secure = new URL(link.href.replace("http:", "https:"));
+  return secure.origin === originOf(page) ? secure : link;
 }
 
 /** Entries in a form that the `params` option takes. */
@@ -45,7 +45,8 @@ export async function* paginate(
   }
   let params = mergeEntries(paramsArgument(first, "$paginate"), entriesOf(Object(options.params)));
   // The options belong to this node's origin, wherever a link may lead. A default that the call overrides stays so.
-  const overrides = params.filter(([name]) => start.route.settings.params.some((entry) => entry[0] === name));
+  const defaultNames = namesOf(start.route.settings.params);
+  const overrides = params.filter(([name]) => defaultNames.has(name));
   let target = withOptions(withOptions(start, options), { params: toParams(overrides) });
   let link: string | undefined;
   const seen = new Set<string>();
@@ -75,10 +76,10 @@ export async function* paginate(
 
     // A query of the node's own is merged over like a link's.
     if (!link && (target.route.query || target.route.link)) link = urlFor(target, toParams(params));
-    const last = grouped(mergeEntries(params, link ? [...new URL(link).searchParams] : []));
+    const last = toRecord(mergeEntries(params, link ? [...new URL(link).searchParams] : []));
     const step = next
       ? await next({ body, headers, params: last })
-      : nextLink(headers.get("link"))?.replace(/[\x80-\xff]/g, percentByte);
+      : nextLink(headers.get("link"), url)?.replace(/[\x80-\xff]/g, percentByte);
     if (step == null || step === "") return;
     if (seen.size >= maxPages)
       throw fail(new LimitError(`more than ${maxPages} pages. Raise maxPages.`, { limit: maxPages }));
@@ -87,14 +88,15 @@ export async function* paginate(
       const changes = entriesOf(step).filter(([name, value]) => value !== last[name]);
       params = mergeEntries(changes, params);
       if (!link) continue;
-      link = withoutParams(link, (name) => params.some(([own]) => isNamed(new URLSearchParams(name), own)));
+      const replaced = namesOf(params);
+      link = withoutParams(link, (name) => [...namesInQuery(name)].some((own) => replaced.has(own)));
     } else {
-      const parsed = /^(String|URL)$/.test(tagOf(step)) && httpUrl(step, url);
+      const parsed = /^(String|URL)$/.test(classOf(step)) && httpUrl(step, url);
       if (!parsed)
         throw fail(
           parseError(`the next page must be params or an http(s) URL, not ${kindOf(step)}.`, page.status, ""),
         );
-      link = withoutUserinfo(parsed);
+      link = withoutUserinfo(keepSecure(parsed, url, target.route.settings.trustedOrigins));
       params = [];
     }
     target = withResource(target, new URL(link));

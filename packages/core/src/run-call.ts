@@ -1,3 +1,4 @@
+import { applyAmendment } from "./amendment.js";
 import { claim, isStreamed, type Call, type Draft, type Reply } from "./call.js";
 import { deliver } from "./delivery/deliver.js";
 import { checkMethod } from "./delivery/wire-request.js";
@@ -8,8 +9,11 @@ import { draftRequest } from "./request/draft.js";
 import { toLayer, type Layer } from "./request/layer.js";
 import { paramsArgument } from "./request/params.js";
 import { mergeLayers, mergeSettings } from "./request/settings.js";
+import { refuseEmptyFilter, refusePathAsBody } from "./request/slips.js";
+import { refusedRequest } from "./request/origins.js";
+import { httpError } from "./response/http-error.js";
 import { closeSources } from "./request/sources.js";
-import { decodeBody, decodeErrorBody, httpError } from "./response/decode.js";
+import { decodeBody, decodeErrorBody } from "./response/decode.js";
 import { isSuccess, toHeaders } from "./response/headers.js";
 import { validate } from "./response/schema.js";
 import { streamReply } from "./response/stream.js";
@@ -54,7 +58,10 @@ function startCall(call: Call, target: Target, first: unknown, options: unknown)
   call.own = own;
   call.layers = inherited ? [inherited, ...call.layers, own] : [...call.layers, own];
   call.all = inherited ? mergeLayers(call.layers) : mergeSettings(call.all, own);
-  return draftRequest(call, target);
+  const draft = draftRequest(call, target);
+  if (takesBody(method)) refusePathAsBody(first, target, draft);
+  if (method === "DELETE") refuseEmptyFilter(call, target, draft);
+  return draft;
 }
 
 /** The URL that a GET would use, before auth. */
@@ -70,7 +77,7 @@ export async function perform(call: Call, draft: Draft): Promise<Reply> {
   const response = await deliver(request, call.scope, call);
   const { settings } = call;
   if (!isSuccess(response) && settings.as !== "response")
-    throw httpError(response, decodeErrorBody(response, settings));
+    throw httpError(response, decodeErrorBody(response, settings), refusedRequest(call));
   return isStreamed(settings)
     ? streamReply(response, call)
     : { response, data: decodeBody(response, settings) };
@@ -82,12 +89,14 @@ export async function runCall(
   method: string,
   first: unknown,
   options: unknown,
+  allowsGetBody = false,
 ): Promise<unknown> {
   const call = newCall(target, method);
   const { scope } = call;
   try {
     call.method = checkMethod(method);
     const draft = startCall(call, target, first, options);
+    draft.allowsGetBody = allowsGetBody;
     const { timeout = 100_000, signals, schema, result } = call.settings;
     for (const signal of signals) scope.follow(signal);
     scope.startTimer(timeout, "timeout");
@@ -99,7 +108,7 @@ export async function runCall(
     else scope.end();
     if (!result) return data;
 
-    const cookies = Object.fromEntries(call.cookies?.map(({ name, value }) => [name, value]) ?? []);
+    const cookies = call.cookies?.byName() ?? {};
     return {
       ok: true,
       data,
@@ -111,6 +120,7 @@ export async function runCall(
   } catch (error) {
     scope.end();
     if (!claim(error, call)) throw error;
+    applyAmendment(error, call.sent ?? { url: call.url, headers: {} });
     // Taken again here, after an await, the stack leads to the caller.
     Error.captureStackTrace?.(error);
     if (error.name === "UsageError") {

@@ -6,10 +6,15 @@ export function inBrowser(): boolean {
 }
 
 /** Gets a global that some runtimes lack, jest's jsdom above all. */
-export function need<Name extends "TextDecoder" | "ReadableStream" | "Response" | "Blob" | "Headers">(
-  name: Name,
-): (typeof globalThis)[Name] {
+export function need<
+  Name extends "TextDecoder" | "ReadableStream" | "Response" | "Blob" | "Headers" | "FileReader",
+>(name: Name): (typeof globalThis)[Name] {
   const value = globalThis[name];
   if (!value) throw new UsageError(`this needs the global ${name}, which is missing here. Add a polyfill.`);
   return value;
+}
+
+/** Each engine has its own error for this. */
+export function isStackOverflow(error: unknown): boolean {
+  return /call stack size|too much recursion/i.test(`${(error as Error | undefined)?.message}`);
 }

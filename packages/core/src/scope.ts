@@ -1,3 +1,4 @@
+import { abortError } from "@restproxy/internal";
 import { TimeoutError } from "./errors.js";
 import { ignore } from "./values.js";
 
@@ -45,7 +46,7 @@ export class Scope {
   abort(reason?: unknown): void {
     if (this.ended) return;
     this.aborted = true;
-    this.reason = reason === undefined ? new Error("The exchange was cancelled.") : reason;
+    this.reason = reason === undefined ? abortError() : reason;
     this.end();
   }
 

@@ -44,11 +44,6 @@ export function originOf(url: string): string {
   return url.slice(0, url.indexOf("/", 8));
 }
 
-/** Hides the userinfo and query values of every URL in a text. */
-export function mask(text: string): string {
-  return text.replace(/:\/\/[^\s/?]*@/g, "://").replace(/([?&][^\s=&?]*=)[^\s&]*/g, "$1***");
-}
-
 /** Takes the pairs that `drop` picks out of a URL's query, and leaves the others as they are written. */
 export function withoutParams(url: string, drop: (encodedName: string) => boolean): string {
   const [path, query] = url.split(/\?(.*)/);

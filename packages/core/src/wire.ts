@@ -15,6 +15,8 @@ export interface WireRequest<Transport = unknown> {
   transport?: Transport;
   /** Fires when the exchange must stop, also while its response is read. Made on first read, which is costly. */
   readonly signal: AbortSignal;
+  /** The names that the user typed with capitals, by their lower-case form. `spelledHeaders(request)` applies them. */
+  readonly headerNames?: Readonly<Record<string, string>>;
   /** The cheap alternative to `signal`. It calls back at once if the exchange has already been stopped. */
   readonly onAbort?: (callback: (reason: unknown) => void) => void;
   /** True when the caller reads the response as it arrives, so the adapter must not buffer it. */

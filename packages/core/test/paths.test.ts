@@ -67,10 +67,15 @@ describe("segments", () => {
 
   test.each([
     "then",
-    "toJSON",
     "valueOf",
     "constructor",
     "asymmetricMatch",
+    "_isMockFunction",
+    "onModuleInit",
+    "onApplicationBootstrap",
+    "onModuleDestroy",
+    "beforeApplicationShutdown",
+    "onApplicationShutdown",
     "__proto__",
     "__esModule",
     "__v_isRef",
@@ -123,7 +128,7 @@ describe("a node", () => {
     );
     const node = site.api.users;
     expect(await node).toBe(node);
-    expect(JSON.stringify({ node })).toBe("{}");
+    expect(JSON.stringify({ node })).toMatch(/^{"node":"https:\/\/api.test\/v1\/users\?[a-z\d]+"}$/);
     expect(`${node}`).toBe(`${BASE}/users`);
     expect(inspect([node, site.proxy], { showHidden: true, showProxy: true, depth: 9 })).not.toContain(
       "SECRET",

@@ -1,6 +1,7 @@
 // Node's fetch takes an undici dispatcher. One of ours, in front of the real one, can stop a request at a fraction
 // of a signal's cost, and can lift undici's own limits of 300 s, which would cut a quiet stream.
 import type { WireRequest } from "@restproxy/core";
+import { stopReason } from "@restproxy/internal";
 
 type Abort = (reason: Error) => void;
 
@@ -27,7 +28,7 @@ function globalDispatcher(fetch: unknown): Dispatcher | undefined {
 
 function stopOnAbort(handler: Handler, onAbort: NonNullable<WireRequest["onAbort"]>): Handler {
   const { onConnect, onRequestStart } = handler;
-  const stopWith = (abort: Abort): void => onAbort(() => abort(new Error("The exchange was cancelled.")));
+  const stopWith = (abort: Abort): void => onAbort((reason) => abort(stopReason(reason)));
   if (onConnect) {
     handler.onConnect = (abort, ...rest) => {
       onConnect.call(handler, abort, ...rest);

@@ -1,5 +1,6 @@
 import { inBrowser, passThrough, RestProxy, UsageError } from "@restproxy/core";
 import type { DynamicClient, Options, WireRequest, WireResponse } from "@restproxy/core";
+import { noGetBodyMessage } from "@restproxy/internal";
 import { readResponse, requestInit } from "./platform.js";
 
 /** Any fetch: the global one, node-fetch 2 or 3, undici's, or a framework's. */
@@ -43,6 +44,7 @@ export class FetchProxy extends RestProxy<FetchTransport> {
   protected async send(request: WireRequest<FetchTransport>): Promise<WireResponse> {
     const fetch = this.#fetch ?? globalThis.fetch;
     if (!fetch) throw new UsageError("there is no global fetch here. Pass the option fetch.");
+    if (request.body && request.method === "GET") throw new UsageError(noGetBodyMessage("fetch"));
     // A browser hides the `Location` of a redirect that it does not follow.
     const redirect = inBrowser() ? "follow" : "manual";
     const own = { method: request.method, redirect };

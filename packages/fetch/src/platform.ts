@@ -1,14 +1,20 @@
 // On Node, fetch may be node-fetch, which takes and gives Node streams.
 import type { ClientRequest } from "node:http";
 import type { Readable } from "node:stream";
-import { bodyChunks, inBrowser, UsageError, type WireRequest, type WireResponse } from "@restproxy/core";
+import {
+  bodyChunks,
+  inBrowser,
+  LimitError,
+  spelledHeaders,
+  UsageError,
+  type WireRequest,
+  type WireResponse,
+} from "@restproxy/core";
 import { acceptEncoding, decompress, nodeBody } from "@restproxy/core/node";
+import { bodyAsText, NODE_HEADER_LIMIT, ONE_WRITE, TOO_MANY_HEADERS } from "@restproxy/internal";
 import { stoppingDispatcher } from "./dispatcher.js";
 import * as standard from "./standard.js";
 import { uploadStream } from "./upload-stream.js";
-
-/** More than this may still be on its way when a server answers. */
-const ONE_WRITE = 1 << 16;
 
 let known: [fetch: unknown, isBuiltIn: boolean] | undefined;
 
@@ -58,13 +64,19 @@ export function requestInit(request: WireRequest, fetch: unknown): standard.Init
   const headers = Object.assign({}, request.headers);
   // A standard fetch appends `identity` to a range request by itself.
   if (fetch !== globalThis.fetch || !headers.range) headers["accept-encoding"] = acceptEncoding(request);
-  const body = bodyFor(request, fetch);
+  const dispatcher = isBuiltIn(fetch) ? stoppingDispatcher(request, fetch) : undefined;
+  const text = dispatcher?.isMockActive ? bodyAsText(request) : undefined;
+  const body = text ?? bodyFor(request, fetch);
   // It also appends the length of bytes to ours, and undici 7 refuses the list that results.
-  if (!body || ArrayBuffer.isView(body)) delete headers["content-length"];
+  if (!body || text !== undefined || ArrayBuffer.isView(body)) delete headers["content-length"];
   if (headers.host && isBuiltIn(fetch))
     throw new UsageError("fetch would drop the header host. Use another transport.");
-  const init: standard.Init = { headers, body, duplex: "half", compress: false };
-  const dispatcher = isBuiltIn(fetch) && stoppingDispatcher(request, fetch);
+  const init: standard.Init = {
+    headers: spelledHeaders(request, headers),
+    body,
+    duplex: "half",
+    compress: false,
+  };
   if (dispatcher) init.dispatcher = dispatcher;
   else init.signal = request.signal;
   return init;
@@ -75,7 +87,9 @@ export function readResponse(response: Response): WireResponse {
   if (!raw) return standard.readResponse(response);
 
   const headers: WireResponse["headers"] = Object.fromEntries(response.headers);
-  if (headers["set-cookie"]) headers["set-cookie"] = raw.call(response.headers)["set-cookie"];
+  const lines = raw.call(response.headers);
+  if (lines["set-cookie"]) headers["set-cookie"] = lines["set-cookie"];
+  if (lines.location && lines.location.length > 1) headers.location = lines.location;
   let body = response.body as unknown as WireResponse["body"];
   if (body && "on" in body) {
     // An abort is emitted on the body, even one that nobody reads.
@@ -84,5 +98,7 @@ export function readResponse(response: Response): WireResponse {
       Number(headers["content-length"]),
     );
   }
+  if (Object.values(lines).flat().length > NODE_HEADER_LIMIT)
+    throw new LimitError(TOO_MANY_HEADERS, { limit: NODE_HEADER_LIMIT });
   return decompress({ status: response.status, statusText: response.statusText, headers, body });
 }

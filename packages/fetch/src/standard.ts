@@ -2,6 +2,7 @@ import {
   bodyStream,
   dropCoding,
   inBrowser,
+  spelledHeaders,
   wholeBody,
   type WireRequest,
   type WireResponse,
@@ -19,7 +20,8 @@ export interface Init {
 
 /** Headers, body and signal for a fetch that follows the standard. */
 export async function requestInit(request: WireRequest, _fetch?: unknown): Promise<Init> {
-  const { headers, body, signal } = request;
+  const { body, signal } = request;
+  const headers = spelledHeaders(request);
   if (!body || !(Symbol.asyncIterator in body)) return { headers, body, signal };
   // Browsers stream an upload only over HTTP/2, if at all.
   if (inBrowser()) return { headers, signal, body: await wholeBody(request) };
@@ -29,6 +31,6 @@ export async function requestInit(request: WireRequest, _fetch?: unknown): Promi
 /** Reads the response of a fetch that follows the standard, and so has decoded the body. */
 export function readResponse({ status, statusText, headers, body, redirected, url }: Response): WireResponse {
   const named: WireResponse["headers"] = Object.fromEntries(headers);
-  if (named["set-cookie"]) named["set-cookie"] = headers.getSetCookie();
+  if ("set-cookie" in named) named["set-cookie"] = headers.getSetCookie();
   return { status, statusText, headers: dropCoding(named), body, url: redirected ? url : undefined };
 }

@@ -1,5 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
 import { dropCoding, LimitError, type WireRequest, type WireResponse } from "@restproxy/core";
+import {
+  hasLostHeaders,
+  NODE_HEADER_LIMIT,
+  overSizeMessage,
+  TOO_MANY_HEADERS,
+  withEveryLocation,
+} from "@restproxy/internal";
 import type { CancelableRequest, Got, RequestError, Response } from "got" with {
   "resolution-mode": "import",
 };
@@ -22,7 +29,8 @@ function isUntouched({ body, rawBody, request }: Response): boolean {
 /** The response as the hooks have left it. */
 function toWire(response: Response, instance: Got): WireResponse {
   const { statusCode: status, statusMessage: statusText, body } = response;
-  const headers = dropCoding(response.headers ?? {});
+  if (hasLostHeaders(response)) throw new LimitError(TOO_MANY_HEADERS, { limit: NODE_HEADER_LIMIT });
+  const headers = dropCoding(response.headers ? withEveryLocation(response) : {});
   if (ArrayBuffer.isView(body)) return { status, statusText, headers, body: body as Uint8Array };
   if (isUntouched(response)) return { status, statusText, headers, body: response.rawBody };
 
@@ -48,6 +56,7 @@ export async function bufferedExchange(
   const abort = (): void => controller.abort();
   request.signal.addEventListener("abort", abort);
   let isOverLimit = false;
+  let isSuccess = false;
   const options = instanceOptions(request);
   // A stream is spent, so a hook's replay would send it empty.
   if (body && Symbol.asyncIterator in body) options.retry = { limit: 0, calculateDelay: () => 0 };
@@ -56,11 +65,14 @@ export async function bufferedExchange(
     const { signal } = controller;
     const pending = instance(request.url, { ...options, signal, decompress: true, resolveBodyOnly: false });
     (pending as CancelableRequest)
-      .on?.("downloadProgress", ({ transferred }) => {
-        isOverLimit ||= transferred > limit;
+      .on?.("downloadProgress", ({ transferred, total = 0 }) => {
+        isOverLimit ||= transferred > limit || (total > limit && request.method !== "HEAD" && isSuccess);
         if (isOverLimit) abort();
       })
-      .on("request", ignoreStrayBytes);
+      .on("request", (outgoing) => {
+        ignoreStrayBytes(outgoing);
+        outgoing.prependOnceListener("response", ({ statusCode = 0 }) => (isSuccess = statusCode < 300));
+      });
     const result = (await pending) as Response | undefined;
     // A handler may resolve to the body alone, or to a value of its own.
     const isResponse = typeof result?.statusCode === "number" && "rawBody" in result;
@@ -69,11 +81,7 @@ export async function bufferedExchange(
       instance,
     );
   } catch (error) {
-    if (isOverLimit) {
-      throw new LimitError(`the body is over ${limit} bytes. Raise maxResponseSize, or stream it.`, {
-        limit,
-      });
-    }
+    if (isOverLimit) throw new LimitError(overSizeMessage(limit), { limit });
     const { name, response } = error as RequestError;
     if (response && (name === "ParseError" || name === "RetryError")) return toWire(response, instance);
     throw error;

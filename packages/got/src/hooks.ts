@@ -2,15 +2,19 @@
 import {
   passThrough,
   RedirectError,
+  RestError,
   type CookieJar,
   type WireRequest,
   type WireResponse,
 } from "@restproxy/core";
-import type { BeforeRequestHook, Got, Response } from "got" with { "resolution-mode": "import" };
+import { isRedirectStatus, watchError, withAmendment } from "@restproxy/internal";
+import type { BeforeErrorHook, BeforeRequestHook, Got, Response } from "got" with {
+  "resolution-mode": "import",
+};
 import { instanceOptions, type GotTransport } from "./pipe.js";
 
 export function isRedirect(status: number, headers: WireResponse["headers"] | undefined): boolean {
-  return /^30[12378]$/.test(`${status}`) && !!headers?.location;
+  return isRedirectStatus(status) && !!headers?.location;
 }
 
 /** Undoes what hooks and handlers have added. They still run, since one may set an agent or refuse the host. */
@@ -34,6 +38,24 @@ export function refreshCookies(instance: Got, refused: () => Response | undefine
     const kept = `${options.headers.cookie ?? ""}`.split("; ").filter((pair) => !isReplaced(pair));
     options.headers.cookie = [...kept, ...fresh].filter(Boolean).join("; ") || undefined;
   };
+}
+
+/** Marks what `beforeError` hooks put on an error, so that ours can carry it. */
+export function noteChanges(hooks: BeforeErrorHook[]): BeforeErrorHook[] {
+  let changesTo: ReturnType<typeof watchError>;
+  return [
+    (error) => {
+      changesTo = watchError(error);
+      return error;
+    },
+    ...hooks,
+    (error) => (isTheApplications(error) ? error : withAmendment(error, changesTo(error))),
+  ];
+}
+
+/** got's own errors carry the request's options. Any other comes from a handler or a `beforeError` hook. */
+export function isTheApplications(error: unknown): boolean {
+  return !(error instanceof RestError) && !("options" in Object(error) && "code" in Object(error));
 }
 
 /** Lets `followRedirect` and `beforeRedirect` refuse a redirect. They cannot change it. */

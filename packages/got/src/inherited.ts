@@ -1,9 +1,10 @@
 import type { Inherited } from "@restproxy/core";
+import { basicHeader, textDecoderFor } from "@restproxy/internal";
 import { got } from "./library.js";
 import type { Got, Options } from "got" with { "resolution-mode": "import" };
 
 /** A list that the application has set. got's stock lists give way to the core's. */
-function ownList<Name extends "methods" | "statusCodes">(
+function ownList<Name extends "methods" | "statusCodes" | "errorCodes">(
   { retry }: Options,
   name: Name,
 ): Options["retry"][Name] | undefined {
@@ -21,7 +22,7 @@ export function inheritedOptions(instance: Got): Inherited {
     if (value !== undefined && !isStock) headers[name] = [value].flat().join(name === "cookie" ? "; " : ", ");
   }
   if (username || password) {
-    headers.authorization = `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}`;
+    headers.authorization = basicHeader(username, password);
   }
   return {
     headers,
@@ -33,8 +34,11 @@ export function inheritedOptions(instance: Got): Inherited {
       limit: options.retry.limit,
       methods: ownList(options, "methods"),
       statuses: ownList(options, "statusCodes"),
+      maxDelay: options.retry.maxRetryAfter,
       attemptTimeout: timeout.request || undefined,
     },
+    retryCodes: ownList(options, "errorCodes"),
+    decodeText: textDecoderFor(options.encoding),
     timeout: timeout.request ? false : undefined,
   };
 }

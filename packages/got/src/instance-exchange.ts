@@ -1,16 +1,24 @@
-import { passThrough, RestError, type WireRequest, type WireResponse } from "@restproxy/core";
+import { passThrough, type WireRequest, type WireResponse } from "@restproxy/core";
 import type { Got, Response } from "got" with { "resolution-mode": "import" };
 import { bufferedExchange } from "./buffered-exchange.js";
-import { guardRedirect, isRedirect, refreshCookies, restore } from "./hooks.js";
-import { instanceOptions, streamExchange, type GotTransport } from "./pipe.js";
+import {
+  guardRedirect,
+  isRedirect,
+  isTheApplications,
+  noteChanges,
+  refreshCookies,
+  restore,
+} from "./hooks.js";
+import { instanceOptions, spellHeaders, streamExchange, type GotTransport } from "./pipe.js";
 
 /** A copy of an instance, less the defaults that the core has already applied. */
 function bareCopy(instance: Got, request: WireRequest): Got {
   const copy = instance.extend({ mutableDefaults: true });
   const { options, handlers } = copy.defaults;
   options.prefixUrl = options.username = options.password = "";
-  options.searchParams = options.cookieJar = options.json = options.body = undefined;
+  options.searchParams = options.cookieJar = options.json = options.form = options.body = undefined;
   options.headers = {};
+  if (options.isStream) options.isStream = false;
   options.timeout = { ...options.timeout, request: undefined };
   // It cannot be unset, and got would leave a listener on it.
   if (options.signal) options.signal = request.signal;
@@ -21,11 +29,6 @@ function bareCopy(instance: Got, request: WireRequest): Got {
     for (const list of Object.values(options.hooks)) list.length = 0;
   }
   return copy;
-}
-
-/** got's own errors carry the request's options. Any other comes from a handler or a `beforeError` hook. */
-function isTheApplications(error: unknown): boolean {
-  return !(error instanceof RestError) && !("options" in Object(error) && "code" in Object(error));
 }
 
 /** Makes one exchange through an application's instance, with its handlers and hooks. */
@@ -56,7 +59,9 @@ export async function instanceExchange(
     refreshCookies(instance, () => latest),
     ...hooks.beforeRequest.map(watched),
     ...(request.trusted ? [] : [restore(request)]),
+    spellHeaders(request),
   ];
+  if (hooks.beforeError.length) hooks.beforeError = noteChanges(hooks.beforeError);
   hooks.afterResponse = [
     (response) => (latest = response),
     // As with got alone, they see only the last response of a chain of redirects.

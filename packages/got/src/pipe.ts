@@ -1,8 +1,10 @@
-import { isUtf8 } from "node:buffer";
 import type { ClientRequest, IncomingMessage } from "node:http";
 import { bodyChunks, type WireRequest, type WireResponse } from "@restproxy/core";
 import { nodeBody, nodeHeaders, nodeResponse } from "@restproxy/core/node";
-import type { Method, OptionsInit, Request } from "got" with { "resolution-mode": "import" };
+import { bodyAsText, stopReason } from "@restproxy/internal";
+import type { BeforeRequestHook, Method, OptionsInit, Request } from "got" with {
+  "resolution-mode": "import",
+};
 
 /** Passed to got: connection settings such as `agent`, `https` and `http2`, and `context` for hooks. */
 export type GotTransport = Omit<
@@ -33,6 +35,11 @@ const NO_RETRIES: OptionsInit["retry"] = {
   calculateDelay: ({ error }) => (error.name === "RetryError" ? 1 : 0),
 };
 
+/** Not a Node stream, which got would refuse to send again for a hook. Early got 14 takes nothing but a generator. */
+function repeatable(request: WireRequest): AsyncGenerator<Uint8Array> {
+  return Object.assign(bodyChunks(request), { [Symbol.asyncIterator]: () => bodyChunks(request) });
+}
+
 /** The options that make got a plain pipe. */
 export function pipeOptions(request: WireRequest<GotTransport>): PipeOptions {
   const { body } = request;
@@ -40,10 +47,9 @@ export function pipeOptions(request: WireRequest<GotTransport>): PipeOptions {
     ...request.transport,
     method: request.method as Method,
     headers: { "user-agent": undefined, ...nodeHeaders(request) },
-    // Not a Node stream, which got would refuse to send again for a hook.
-    body: (!body || ArrayBuffer.isView(body)
-      ? nodeBody(request)
-      : { [Symbol.asyncIterator]: () => bodyChunks(request) }) as OptionsInit["body"],
+    body: !body || ArrayBuffer.isView(body) ? nodeBody(request) : repeatable(request),
+    // Always stated: left on by an instance, it would make got wait for a body that never comes.
+    allowGetBody: !!body && request.method === "GET",
     followRedirect: false,
     throwHttpErrors: false,
     decompress: false,
@@ -54,12 +60,22 @@ export function pipeOptions(request: WireRequest<GotTransport>): PipeOptions {
 /** The same, with text as a string, as hooks that sign or log a body expect. */
 export function instanceOptions(request: WireRequest<GotTransport>): PipeOptions {
   const options = pipeOptions(request);
-  const { body } = options;
-  const isText = /json|^text\/|xml|urlencoded/.test(request.headers["content-type"] ?? "");
   // Node writes the headers in the encoding of a string that follows them.
   const isAscii = Object.values(request.headers).every((value) => !/[\x80-\xff]/.test(value));
-  if (isText && isAscii && Buffer.isBuffer(body) && isUtf8(body)) options.body = body.toString();
+  if (isAscii) options.body = bodyAsText(request) ?? options.body;
   return options;
+}
+
+/** got puts header names in lower case, so the last hook to run gives them back as they were typed. */
+export function spellHeaders({ headerNames = {} }: WireRequest): BeforeRequestHook {
+  return ({ headers }) => {
+    for (const [name, typed] of Object.entries(headerNames)) {
+      // got reads the headers that describe the body again, by their lower-case names.
+      if (headers[name] === undefined || name === "content-length") continue;
+      headers[typed] = headers[name];
+      delete headers[name];
+    }
+  };
 }
 
 /** Stray bytes after a whole response are a parse error to Node, on which got would drop that response and hang. */
@@ -83,9 +99,9 @@ export function streamExchange(
       // With no body, got waits for one to be written.
       if (!request.body && request.method !== "GET" && request.method !== "HEAD") stream.end();
 
-      const abort = (): void => void stream.destroy(new Error("The exchange was cancelled."));
+      const abort = (reason: unknown): void => void stream.destroy(stopReason(reason));
       if (request.onAbort) request.onAbort(abort);
-      else request.signal.addEventListener("abort", abort);
+      else request.signal.addEventListener("abort", () => abort(request.signal.reason));
     }
     Promise.resolve(open(use)).catch(reject);
   });

@@ -2,6 +2,7 @@ export type {
   ConformanceCase,
   ConformanceOptions,
   ConformanceResult,
+  Extra,
   Feature,
   ProxyFactory,
 } from "./conformance/types.js";

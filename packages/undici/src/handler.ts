@@ -1,5 +1,7 @@
+import { stopReason } from "@restproxy/internal";
 import type { WireRequest, WireResponse } from "@restproxy/core";
 import { ChunkQueue } from "./chunk-queue.js";
+import { inLatin1, parseHeaders } from "./headers.js";
 
 interface Controller {
   abort(reason: Error): void;
@@ -9,20 +11,6 @@ interface Controller {
 
 type Headers = WireResponse["headers"];
 
-function cancelled(): Error {
-  return new Error("The exchange was cancelled.");
-}
-
-function parseHeaders(raw: (Buffer | string)[]): Headers {
-  const headers: Headers = Object.create(null);
-  for (let index = 0; index < raw.length; index += 2) {
-    const name = raw[index]!.toString("latin1").toLowerCase();
-    const value = raw[index + 1]!.toString("latin1");
-    headers[name] = name in headers ? [headers[name]!, value].flat() : value;
-  }
-  return headers;
-}
-
 /** Turns one dispatch into a `WireResponse`. It resolves with itself at the headers. */
 export class Handler {
   readonly #resolve: (handler: Handler) => void;
@@ -30,14 +18,15 @@ export class Handler {
   #controller?: Controller;
   #queue?: ChunkQueue;
   #head?: WireResponse;
+  #reason?: Error;
   #state: "open" | "whole" | "failed" | "cancelled" = "open";
 
   constructor(request: WireRequest, resolve: (handler: Handler) => void, reject: (error: Error) => void) {
     this.#resolve = resolve;
     this.#reject = reject;
     const { onAbort } = request;
-    if (onAbort) onAbort(() => this.#cancel());
-    else request.signal.addEventListener("abort", () => this.#cancel());
+    if (onAbort) onAbort((reason) => this.#cancel(reason));
+    else request.signal.addEventListener("abort", () => this.#cancel(request.signal.reason));
   }
 
   /** By the time that this is asked for, the rest of the packet is parsed, which often makes the body whole. */
@@ -48,19 +37,24 @@ export class Handler {
     return response;
   }
 
-  #cancel(): void {
+  #cancel(reason?: unknown): void {
     if (this.#state !== "open") return;
     this.#state = "cancelled";
-    this.#controller?.abort(cancelled());
-    this.#reject(cancelled());
+    this.#reason = stopReason(reason);
+    this.#controller?.abort(this.#reason);
+    this.#reject(this.#reason);
   }
 
   onRequestStart(controller: Controller): void {
     this.#controller = controller;
-    if (this.#state === "cancelled") controller.abort(cancelled());
+    if (this.#reason) controller.abort(this.#reason);
   }
 
   onResponseStart(controller: Controller, status: number, headers: Headers, statusText?: string): void {
+    this.#start(controller, status, inLatin1(headers), statusText);
+  }
+
+  #start(controller: Controller, status: number, headers: Headers, statusText?: string): void {
     if (status < 200) return;
     this.#queue = new ChunkQueue(controller);
     this.#head = { status, statusText, headers, body: null };
@@ -101,7 +95,7 @@ export class Handler {
       this.#paused = false;
       resume();
     };
-    this.onResponseStart(this.#controller!, status, parseHeaders(raw ?? []), statusText);
+    this.#start(this.#controller!, status, parseHeaders(raw ?? []), statusText);
     return true;
   }
 

@@ -1,11 +1,9 @@
-import { bodyChunks, RestProxy, UsageError } from "@restproxy/core";
+import { bodyChunks, RestProxy, spelledHeaders, UsageError } from "@restproxy/core";
 import type { DynamicClient, Options, WireRequest, WireResponse } from "@restproxy/core";
 import { acceptEncoding, decompress } from "@restproxy/core/node";
+import { bodyAsText, isMockDispatcher, ONE_WRITE } from "@restproxy/internal";
 import { getGlobalDispatcher, type Dispatcher } from "undici";
 import { Handler } from "./handler.js";
-
-/** undici takes bytes for sent once it has written them, and would reuse a socket that a server has stopped reading. */
-const ONE_WRITE = 1 << 16;
 
 /** Passed to `dispatch`, such as `reset` and `blocking`. */
 export type UndiciTransport = Omit<
@@ -17,6 +15,14 @@ export type UndiciTransport = Omit<
 export interface UndiciOptions extends Options<UndiciTransport> {
   /** An agent, pool, proxy agent or mock agent. It is never closed. Default: the global one, looked up at each call. */
   dispatcher?: Pick<Dispatcher, "dispatch">;
+}
+
+function bodyFor(request: WireRequest, dispatcher: object): unknown {
+  const { body } = request;
+  if (!body) return undefined;
+  const text = isMockDispatcher(dispatcher) ? bodyAsText(request) : undefined;
+  // undici takes bytes for sent once it has written them, and would reuse a socket that a server has stopped reading.
+  return text ?? (ArrayBuffer.isView(body) && body.length <= ONE_WRITE ? body : bodyChunks(request));
 }
 
 /** Sends requests with undici's `dispatch`, which makes no stream and no `AbortController`. */
@@ -34,12 +40,11 @@ export class UndiciProxy extends RestProxy<UndiciTransport> {
 
   /** Makes one exchange. */
   protected send(request: WireRequest<UndiciTransport>): Promise<WireResponse> {
-    const { url, body } = request;
+    const { url } = request;
+    const dispatcher = this.#dispatcher ?? getGlobalDispatcher();
     const pathStart = url.indexOf("/", "https://".length);
-    // A flat list is undici's own form, and the cheapest for it to read.
-    const headers =
-      request.headers["accept-encoding"] === undefined ? ["accept-encoding", acceptEncoding(request)] : [];
-    for (const name in request.headers) headers.push(name, request.headers[name]!);
+    // An object, since interceptors spread it, which would turn a list's places into names.
+    const headers = Object.assign({ "accept-encoding": acceptEncoding(request) }, request.headers);
     const options = {
       // The core keeps the time.
       headersTimeout: 0,
@@ -47,13 +52,13 @@ export class UndiciProxy extends RestProxy<UndiciTransport> {
       origin: url.slice(0, pathStart),
       path: url.slice(pathStart),
       method: request.method,
-      headers,
-      body: !body || (ArrayBuffer.isView(body) && body.length <= ONE_WRITE) ? body : bodyChunks(request),
+      headers: spelledHeaders(request, headers),
+      body: bodyFor(request, dispatcher),
     } as Dispatcher.DispatchOptions;
     if (request.transport) Object.assign(options, request.transport);
 
     return new Promise<Handler>((resolve, reject) => {
-      (this.#dispatcher ?? getGlobalDispatcher()).dispatch(options, new Handler(request, resolve, reject));
+      dispatcher.dispatch(options, new Handler(request, resolve, reject));
     }).then((handler) => decompress(handler.response()));
   }
 }

@@ -48,3 +48,25 @@ test("a header that undici refuses is a UsageError", async () => {
     name: "UsageError",
   });
 });
+
+test.each([1, 100_000])("a MockAgent and its pool match a JSON body of length %d as text", async (length) => {
+  const agent = new MockAgent();
+  agent.disableNetConnect();
+  const body = { text: "é".repeat(length) };
+  const pool = agent.get(BASE);
+  const expected = { method: "POST", path: "/", body: JSON.stringify(body), headers: { "x-key": "k" } };
+  pool.intercept(expected).reply(200, "matched").times(2);
+  for (const dispatcher of [agent, pool])
+    expect(await createClient(BASE, { dispatcher, headers: { "X-Key": "k" } }).post(body)).toBe("matched");
+});
+
+test("an interceptor may spread the headers", async () => {
+  const server = await serve();
+  const dispatcher = new Agent().compose(
+    (dispatch) => (options, handler) =>
+      dispatch({ ...options, headers: { ...options.headers, added: "1" } }, handler),
+  );
+  await createClient(server.url, { dispatcher, headers: { authorization: "token" } }).get();
+  expect(server.last.headers).toMatchObject({ authorization: "token", added: "1" });
+  expect(server.last.headers[0]).toBeUndefined();
+});

@@ -1,86 +1,76 @@
-import { XMLParser, XMLValidator } from "fast-xml-parser";
-import { ATTRIBUTE, FORBIDDEN, TEXT } from "./names.js";
+import { toRecord } from "@restproxy/internal";
+import { ATTRIBUTE, TEXT } from "./names.js";
+import { Scanner } from "./scanner.js";
 
-const CDATA = "#cdata";
-const ATTRIBUTES = ":@";
-const PREDEFINED = new Map(Object.entries({ lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" }));
+const MAX_DEPTH = 100;
 
-/** A node as the parser gives it in document order: one key names it, and `:@` holds its attributes. */
-type Node = Record<string, unknown>;
-
-/** Goes before each element's name, since the parser refuses or renames those such as `constructor`. */
-const GUARD = "<";
-
-const parser = new XMLParser({
-  preserveOrder: true,
-  ignoreAttributes: false,
-  attributeNamePrefix: ATTRIBUTE,
-  cdataPropName: CDATA,
-  ignoreDeclaration: true,
-  ignorePiTags: true,
-  parseTagValue: false,
-  trimValues: false,
-  // It would expand the document's own entities too, and a few bytes of those can make gigabytes.
-  processEntities: false,
-  transformTagName: (name) => (name.startsWith(GUARD) ? name : GUARD + name),
-});
-
-/** Resolves character references and XML's five entities. Any other stays as it is written. */
-function resolve(text: string): string {
-  return text.replace(
-    /&(?:#x([\da-fA-F]+)|#(\d+)|(\w+));/g,
-    (reference, hex?: string, decimal?: string, name?: string) => {
-      if (name) return PREDEFINED.get(name) ?? reference;
-      const code = hex ? parseInt(hex, 16) : Number(decimal);
-      const character = code <= 0x10ffff ? String.fromCodePoint(code) : "\0";
-      if (FORBIDDEN.test(character))
-        throw new SyntaxError(`the XML is malformed: ${reference} is no character`);
-      return character;
-    },
-  );
+/** An element whose end tag has not been reached. */
+interface OpenElement {
+  name: string;
+  /** Its attributes, then its finished children. */
+  members: [name: string, value: unknown][];
+  text: string;
+  hasChildren: boolean;
 }
 
-function fold(children: Node[], attributes: Node = {}): unknown {
-  const members = new Map<string, unknown[]>();
-  for (const [name, value] of Object.entries(attributes))
-    members.set(name, [resolve(`${value}`.replace(/[\t\n]/g, " "))]);
-  let text = "";
-  let hasElements = false;
+/** Only these four characters are white space to XML. A no-break space is text. */
+function isLayout(text: string): boolean {
+  return !/[^ \t\r\n]/.test(text);
+}
 
-  for (const child of children) {
-    if (TEXT in child) text += resolve(child[TEXT] as string);
-    else if (CDATA in child) text += (child[CDATA] as Node[]).map((piece) => piece[TEXT]).join("");
+function valueOf({ members, text, hasChildren }: OpenElement): unknown {
+  if (!members.length) return text;
+  const hasText = hasChildren ? !isLayout(text) : text !== "";
+  if (hasText) members.push([TEXT, text]);
+  return toRecord(members);
+}
+
+function readDocument(scanner: Scanner): unknown {
+  const document: OpenElement = { name: "", members: [], text: "", hasChildren: false };
+  const parents: OpenElement[] = [];
+  let current = document;
+
+  function open(name: string, attributes: Map<string, string>): void {
+    if (parents.length === MAX_DEPTH) throw new SyntaxError(`elements nest more than ${MAX_DEPTH} deep`);
+    current.hasChildren = true;
+    parents.push(current);
+    const members: OpenElement["members"] = [];
+    for (const [attribute, value] of attributes) members.push([ATTRIBUTE + attribute, value]);
+    current = { name, members, text: "", hasChildren: false };
+  }
+
+  function close(name: string): void {
+    const parent = parents.pop();
+    if (!parent) throw new SyntaxError(`</${name}> closes nothing`);
+    if (name !== current.name) throw new SyntaxError(`expected </${current.name}>, not </${name}>`);
+    parent.members.push([name, valueOf(current)]);
+    current = parent;
+  }
+
+  for (let token = scanner.next(); token; token = scanner.next()) {
+    if (token.kind === "text") current.text += token.text;
+    else if (token.kind === "end") close(token.name);
     else {
-      hasElements = true;
-      const key = Object.keys(child).find((name) => name !== ATTRIBUTES)!;
-      const name = key.slice(GUARD.length);
-      if (!members.has(name)) members.set(name, []);
-      members.get(name)!.push(fold(child[key] as Node[], child[ATTRIBUTES] as Node | undefined));
+      open(token.name, token.attributes);
+      if (token.isEmpty) close(token.name);
     }
   }
 
-  if (!members.size) return text;
-  // White space between elements is layout.
-  if (hasElements ? text.trim() : text) members.set(TEXT, [text]);
-  return Object.fromEntries(
-    [...members].map(([name, values]) => [name, values.length > 1 ? values : values[0]]),
-  );
+  if (current !== document) throw new SyntaxError(`<${current.name}> is not closed`);
+  if (document.members.length !== 1 || document.text.trim()) {
+    throw new SyntaxError("it must have one root element, and nothing else");
+  }
+  return toRecord(document.members);
 }
 
 export function parseXml(text: string): unknown {
-  const verdict = XMLValidator.validate(text);
-  if (verdict !== true)
-    throw new SyntaxError(`the XML is malformed at line ${verdict.err.line}: ${verdict.err.msg}`);
-  let nodes: Node[];
+  const scanner = new Scanner(text);
   try {
-    nodes = parser.parse(text);
+    return readDocument(scanner);
   } catch (error) {
-    throw new SyntaxError(`the XML cannot be read: ${(error as Error).message}`, { cause: error });
+    if (!(error instanceof SyntaxError)) throw error;
+    throw new SyntaxError(`the XML cannot be read at line ${scanner.line}: ${error.message}`, {
+      cause: error,
+    });
   }
-  const roots = nodes.filter((node) => !(TEXT in node) || `${node[TEXT]}`.trim());
-  // The validator passes a second root, or text, after an empty first one.
-  if (roots.length !== 1 || /[^>\s]\s*$/.test(text.slice(text.lastIndexOf(">")))) {
-    throw new SyntaxError("the XML is malformed: it must have one root element, and nothing else");
-  }
-  return fold(roots);
 }

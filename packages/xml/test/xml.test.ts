@@ -1,5 +1,6 @@
 import { describe, expect, test } from "@jest/globals";
 import { xml, xmlSerializer } from "@restproxy/xml";
+import dayjs from "dayjs";
 import fc from "fast-check";
 import { fake } from "../../../test/support/fake.js";
 import { serve } from "../../../test/support/server.js";
@@ -56,6 +57,13 @@ test.each([
     { "s:a": { "@_xmlns:s": "u", constructor: { "@_toString": "1" }, ["__proto__"]: "x" } },
   ],
   ['<!DOCTYPE a [<!ENTITY e "expanded">]><a b="&e;">&e;</a>', { a: { "@_b": "&e;", "#text": "&e;" } }],
+  ["<l><?n don't?><i>1</i><?n don't?><i>2</i></l>", { l: { i: ["1", "2"] } }],
+  ['<l><!-- "a --><i>1</i><?n >"?><i>2</i></l>', { l: { i: ["1", "2"] } }],
+  ['<!DOCTYPE a [<!-- it\'s > --><!ENTITY e "]>">]><a/>', { a: "" }],
+  ["<a><b/>\u00a0<b/></a>", { a: { b: ["", ""], "#text": "\u00a0" } }],
+  ['<a b="&co-name;">&co-name;&é.1;</a>', { a: { "@_b": "&co-name;", "#text": "&co-name;&é.1;" } }],
+  ['<a b="?x=1&y=2\r\n<"/>', { a: { "@_b": "?x=1&y=2 <" } }],
+  [Buffer.from("<a>é</a>", "utf16le").swap16(), { a: "é" }],
   [Buffer.from("\ufeff<a>é</a>", "utf16le"), { a: "é" }],
 ])("%p is read", async (body, expected) => expect(await read(body)).toEqual(expected));
 
@@ -68,6 +76,9 @@ test.each([
   "<a b=1/>",
   "<a>&</a>",
   "<a>&#0;</a>",
+  '<a b="1" b="2"/>',
+  "<a><!-- </a>",
+  "<a>".repeat(100) + "<a/>" + "</a>".repeat(100),
   "<a>".repeat(500) + "</a>".repeat(500),
 ])("malformed document %# is a ParseError", (body) =>
   expect(read(body)).rejects.toMatchObject({ name: "ParseError" }),
@@ -85,6 +96,12 @@ test.each([
 ])("%p cannot be written", (value) => {
   expect(() => xml(value)).toThrow(expect.objectContaining({ name: "UsageError" }));
 });
+
+test("100 levels are read", async () =>
+  expect(JSON.stringify(await read("<a>".repeat(100) + "</a>".repeat(100)))).toHaveLength(602));
+
+test("a library's date is written in ISO 8601", () =>
+  expect(xml({ a: dayjs(0) }).value).toContain("<a>1970-01-01T00:00:00.000Z</a>"));
 
 test("any text survives the round trip", async () => {
   const { api } = fake({ serializers }, ({ text }) => ({ type: "text/xml", body: text }));

@@ -1,16 +1,16 @@
 // A custom adapter, such as axios-mock-adapter's, expects what axios usually gives one: a relative `url`, the
 // query as `params` and text as a string. It may answer with any value.
 import { wholeBody, type WireRequest, type WireResponse } from "@restproxy/core";
+import { bodyAsText, groupByName, utf8AsLatin1 } from "@restproxy/internal";
 import type { AxiosRequestConfig, AxiosResponse } from "axios";
 import { node } from "../platform.js";
 import { decodedResponse, type Pipe } from "./pipe.js";
 
 /** The query that is being sent, with each value as the caller typed it where that is known. */
 function paramsOf(query: string, typed: Record<string, unknown> = {}): Record<string, unknown> {
-  const sent = new URLSearchParams(query);
-  const entries = [...sent.keys()].map((name): [string, unknown] => {
+  const sent = groupByName(new URLSearchParams(query));
+  const entries = Array.from(sent, ([name, values]): [string, unknown] => {
     const root = [name, name.split(/[[.]/)[0]!].find((key) => Object.hasOwn(typed, key));
-    const values = sent.getAll(name);
     if (root && (typeof typed[root] === "object" || `${typed[root]}` === values[0]))
       return [root, typed[root]];
     return [name, values.length > 1 ? values : values[0]];
@@ -35,18 +35,8 @@ function address(
   };
 }
 
-function textOf({ body, headers }: WireRequest): string | undefined {
-  if (!ArrayBuffer.isView(body) || !/json|^text\/|xml|urlencoded/.test(headers["content-type"] ?? "")) return;
-  try {
-    // jsdom has no `TextDecoder`.
-    return decodeURIComponent(Array.from(body, (byte) => `%${byte.toString(16).padStart(2, "0")}`).join(""));
-  } catch {
-    return undefined;
-  }
-}
-
 function bytesOf(text: string): Uint8Array {
-  return Uint8Array.from(unescape(encodeURIComponent(text)), (byte) => byte.charCodeAt(0));
+  return Uint8Array.from(utf8AsLatin1(text), (byte) => byte.charCodeAt(0));
 }
 
 async function read(response: AxiosResponse): Promise<WireResponse> {
@@ -76,7 +66,7 @@ export const customPipe: Pipe = {
     ...address(request, settings),
     headers: request.headers,
     data:
-      textOf(request) ??
+      bodyAsText(request) ??
       (node && !("XMLHttpRequest" in globalThis) ? node.nodeBody(request) : await wholeBody(request)),
     responseType: request.streamed ? "stream" : "arraybuffer",
     maxContentLength: request.streamed ? -1 : request.maxResponseSize,

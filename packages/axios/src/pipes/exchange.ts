@@ -1,4 +1,12 @@
-import { LimitError, passThrough, UsageError, type WireRequest, type WireResponse } from "@restproxy/core";
+import {
+  LimitError,
+  passThrough,
+  spelledHeaders,
+  UsageError,
+  type WireRequest,
+  type WireResponse,
+} from "@restproxy/core";
+import { isRedirectStatus, noGetBodyMessage, overSizeMessage } from "@restproxy/internal";
 import axios, { AxiosHeaders } from "axios";
 import type {
   AxiosAdapter,
@@ -9,6 +17,7 @@ import type {
 } from "axios";
 import { node } from "../platform.js";
 import { customPipe } from "./custom.js";
+import { callFetch, canCallFetch } from "./early-fetch.js";
 import { httpPipe } from "./http.js";
 import type { Pipe } from "./pipe.js";
 import { fetchPipe, xhrPipe } from "./web.js";
@@ -23,7 +32,10 @@ function choose(request: WireRequest, config: AxiosRequestConfig): [AxiosAdapter
   ) => AxiosAdapter & { adapterName?: string };
   const adapter = get(wanted, config);
   if (adapter.adapterName === "http") return [adapter, HTTP_PIPE];
-  if (adapter.adapterName !== "xhr") return [adapter, wanted.includes(adapter) ? customPipe : fetchPipe];
+  if (adapter.adapterName !== "xhr") {
+    if (wanted.includes(adapter)) return [adapter, customPipe];
+    return [canCallFetch(config) ? callFetch : adapter, fetchPipe];
+  }
   // XMLHttpRequest gives nothing until the end, which a live stream never reaches.
   const canStream = request.streamed && wanted.includes("fetch") && "fetch" in globalThis;
   return canStream ? [get("fetch", config), fetchPipe] : [adapter, xhrPipe];
@@ -34,8 +46,8 @@ function classify(error: AxiosError, request: WireRequest): unknown {
   if (axios.isCancel(error)) return passThrough(error);
   if (!error?.isAxiosError && typeof error?.code !== "string") return passThrough(error);
   if (/maxContentLength/.test(error.message)) {
-    const limit = request.maxResponseSize;
-    return new LimitError(`the body is over ${limit} bytes. Raise maxResponseSize, or stream it.`, { limit });
+    const limit = request.maxResponseSize ?? Infinity;
+    return new LimitError(overSizeMessage(limit), { limit });
   }
   const refused =
     /^ERR_(BAD_OPTION|NOT_SUPPORT)/.test(error.code ?? "") || /maxBodyLength/.test(error.message);
@@ -49,7 +61,7 @@ function guardRedirect(
   settings: AxiosRequestConfig,
 ): void {
   const { beforeRedirect, maxRedirects } = settings;
-  if (!beforeRedirect || maxRedirects === 0 || !/^30[12378]$/.test(`${status}`) || !headers.location) return;
+  if (!beforeRedirect || maxRedirects === 0 || !isRedirectStatus(status) || !headers.location) return;
   if (!URL.canParse(headers.location, request.url)) return;
   const { href, protocol, host, hostname, port, pathname, search } = new URL(headers.location, request.url);
   const next = {
@@ -83,6 +95,8 @@ export async function exchange(request: WireRequest, settings: AxiosRequestConfi
       beforeRedirect: undefined,
     };
   const [adapter, pipe] = choose(request, settings);
+  if (request.body && request.method === "GET" && (pipe === fetchPipe || pipe === xhrPipe))
+    throw new UsageError(noGetBodyMessage(`axios's ${pipe === xhrPipe ? "xhr" : "fetch"} adapter`));
   const { headers, ...particular } = await pipe.config(request, settings);
   const theirs = settings.signal as AbortSignal | undefined;
   const config = {
@@ -94,7 +108,9 @@ export async function exchange(request: WireRequest, settings: AxiosRequestConfi
     params: undefined,
     auth: undefined,
     // `false` stops axios from filling these in.
-    headers: new AxiosHeaders({ "content-type": false, "user-agent": false, ...headers }),
+    headers: new AxiosHeaders(
+      spelledHeaders<string | false>(request, { "content-type": false, "user-agent": false, ...headers }),
+    ),
     signal: theirs ? AbortSignal.any([theirs, request.signal]) : request.signal,
     withXSRFToken: request.trusted && !request.bare ? settings.withXSRFToken : false,
     validateStatus: null,

@@ -1,4 +1,6 @@
 import { bodyStream, inBrowser, wholeBody } from "@restproxy/core";
+import { tagOf } from "@restproxy/internal";
+import { canCallFetch, hasEarlyFetch } from "./early-fetch.js";
 import { node } from "../platform.js";
 import { decodedResponse, type Pipe } from "./pipe.js";
 
@@ -16,12 +18,15 @@ export const xhrPipe: Pipe = {
 };
 
 export const fetchPipe: Pipe = {
-  async config(request, { fetchOptions }) {
+  async config(request, settings) {
     const { body } = request;
+    // A buffer is the one way to get a 204 out of an early adapter.
+    const responseType =
+      hasEarlyFetch() && !canCallFetch(settings) && !request.streamed ? "arraybuffer" : "stream";
     const headers = { ...request.headers };
     if (inBrowser()) {
       // A browser hides the `Location` of a redirect that it does not follow.
-      return { headers, data: await wholeBody(request), responseType: "stream", maxRedirects: undefined };
+      return { headers, data: await wholeBody(request), responseType, maxRedirects: undefined };
     }
     // fetch appends the length of bytes to ours, and undici 7 refuses the list that results.
     if (!body || ArrayBuffer.isView(body)) delete headers["content-length"];
@@ -30,9 +35,13 @@ export const fetchPipe: Pipe = {
     return {
       headers,
       data: !body || ArrayBuffer.isView(body) ? body : bodyStream(request),
-      responseType: "stream",
-      fetchOptions: { ...fetchOptions, redirect: "manual" },
+      responseType,
+      fetchOptions: { ...settings.fetchOptions, redirect: "manual" },
     };
   },
-  read: (response) => decodedResponse(response, response.data),
+  read: (response) =>
+    decodedResponse(
+      response,
+      tagOf(response.data) === "ArrayBuffer" ? new Uint8Array(response.data) : response.data,
+    ),
 };

@@ -1,7 +1,12 @@
 import { UsageError, type CallChanges, type WrappedCall } from "@restproxy/core";
-import { AxiosHeaders, type AxiosRequestConfig, type InternalAxiosRequestConfig } from "axios";
-import { basicHeader, plainHeaders, settingsOf } from "./inherited.js";
-import { fromLegacyForm } from "./legacy-form.js";
+import { groupByName, toRecord } from "@restproxy/internal";
+import {
+  AxiosHeaders,
+  type AxiosRequestConfig,
+  type InternalAxiosRequestConfig,
+  type ParamsSerializerOptions,
+} from "axios";
+import { authHeader, plainHeaders, queryStyle, settingsOf } from "./inherited.js";
 
 /** Stands in for a base until the interceptors, one of which may set it, have run. It is never called. */
 export const NO_BASE = "http://no-base.invalid";
@@ -13,17 +18,30 @@ function join(base: string | undefined, url: string): string {
   return url && !url.startsWith("?") ? `${base.replace(/\/+$/, "")}/${url.replace(/^\/+/, "")}` : base + url;
 }
 
-/** The values of a name that repeats, which interceptors see as an array. */
-function repeatsOf({ params }: WrappedCall, name: string): unknown[] | undefined {
-  const values = params.filter((entry) => entry[0] === name).map((entry) => entry[1]);
-  return values.length > 1 ? values : undefined;
+type Params = CallChanges["params"];
+type Serializer = ParamsSerializerOptions;
+
+/** Reads params back. Interceptors see the values of a name that repeats as an array. */
+function paramsOf(params: object | undefined, call: WrappedCall): Params {
+  if (params && Symbol.iterator in params) return [...(params as URLSearchParams)];
+  const given = groupByName(call.params);
+  const repeats = (name: string): boolean => (given.get(name)?.length ?? 0) > 1;
+  return Object.entries(params ?? {}).flatMap(([name, value]): Params =>
+    Array.isArray(value) && repeats(name) ? value.map((item) => [name, item]) : [[name, value]],
+  );
 }
 
-function paramsOf(params: object | undefined, call: WrappedCall): CallChanges["params"] {
-  if (params && Symbol.iterator in params) return [...(params as URLSearchParams)];
-  return Object.entries(params ?? {}).flatMap(([name, value]): CallChanges["params"] =>
-    Array.isArray(value) && repeatsOf(call, name) ? value.map((item) => [name, item]) : [[name, value]],
-  );
+function serializerOf({ paramsSerializer }: Omit<AxiosRequestConfig, "headers">): Serializer | undefined {
+  return typeof paramsSerializer === "function" ? { serialize: paramsSerializer } : paramsSerializer;
+}
+
+/** Makes `instance.getUri(config)` give the query that will be sent, for the interceptors that sign it. */
+function exactSerializer(call: WrappedCall, defaults: Omit<AxiosRequestConfig, "headers">): Serializer {
+  const paramsSerializer = serializerOf(defaults);
+  return {
+    ...paramsSerializer,
+    serialize: (params) => call.writeQuery(paramsOf(params, call), queryStyle({ params, paramsSerializer })),
+  };
 }
 
 /** A call as interceptors usually see one: a `url` relative to `baseURL`, and `params` and `data` as objects. */
@@ -36,10 +54,10 @@ export function toConfig(
     call.baseUrl === undefined ? undefined : call.url.slice(call.baseUrl.replace(/\/$/, "").length);
   // axios merges its defaults in again, so those that this call must not send are blanked.
   const blanks = Object.keys(defaults.params ?? {}).map((name) => [name, null]);
-  const own = call.params.map(([name, value]) => [name, repeatsOf(call, name) ?? value]);
-  const params = blanks.length + own.length ? Object.fromEntries([...blanks, ...own]) : undefined;
+  const hasParams = blanks.length + call.params.length > 0;
+  const params = hasParams ? { ...Object.fromEntries(blanks), ...toRecord(call.params) } : undefined;
   const ownsAuthorization = Object.entries(call.headers).some(
-    ([name, value]) => /^authorization$/i.test(name) && value !== basicHeader(defaults.auth).authorization,
+    ([name, value]) => /^authorization$/i.test(name) && value !== authHeader(defaults.auth).authorization,
   );
   return {
     method: call.method.toLowerCase(),
@@ -47,8 +65,12 @@ export function toConfig(
     url: rest ?? call.url,
     allowAbsoluteUrls: rest === undefined || undefined,
     params,
+    paramsSerializer: hasParams ? exactSerializer(call, defaults) : defaults.paramsSerializer,
     data: call.body,
-    headers: call.headers,
+    // `undefined` clears a default as `null` does, and signers pass over it.
+    headers: Object.fromEntries(
+      Object.entries(call.headers).map(([name, value]) => [name, value ?? undefined]),
+    ),
     // Only `null` clears a default.
     auth: ownsAuthorization ? (null as never) : undefined,
     signal: call.signal,
@@ -59,23 +81,27 @@ export function toConfig(
 export function toChanges(
   config: InternalAxiosRequestConfig,
   given: AxiosRequestConfig,
+  defaults: Omit<AxiosRequestConfig, "headers">,
   call: WrappedCall,
 ): CallChanges {
   const { baseURL, url = "", params, validateStatus } = config;
   const rebased = (baseURL || undefined) !== (given.baseURL || undefined);
   const base = rebased ? baseURL : (call.baseUrl ?? baseURL);
-  const headers = AxiosHeaders.from(config.headers).concat(basicHeader(config.auth));
+  const headers = AxiosHeaders.from(config.headers).concat(authHeader(config.auth));
   const target = rebased || url !== given.url ? join(base, url) : call.url;
   if (target.startsWith(NO_BASE))
     throw new UsageError("the instance has no baseURL. Pass the option baseUrl.");
+  const seen = serializerOf(config);
+  const isOurs = seen?.serialize === serializerOf(given)?.serialize;
+  const paramsSerializer = isOurs ? { ...seen, serialize: serializerOf(defaults)?.serialize } : seen;
   return {
     method: config.method!,
     baseUrl: rebased ? baseURL : undefined,
     url: target,
     params: paramsOf(params, call),
     headers: plainHeaders(headers),
-    body: fromLegacyForm(config.data),
-    inherited: settingsOf(config),
+    body: config.data,
+    inherited: settingsOf({ ...config, paramsSerializer }),
     accepts: (status) => !validateStatus || validateStatus(status),
   };
 }

@@ -6,6 +6,7 @@ import {
   type ParseError,
   type WrappedCall,
 } from "@restproxy/core";
+import { watchError, withAmendment, type Amendment } from "@restproxy/internal";
 import axios, {
   AxiosError,
   type AxiosAdapter,
@@ -14,14 +15,23 @@ import axios, {
 } from "axios";
 import { answerOf } from "./outcome.js";
 
-/** The errors that were made here, each with the one of ours that it stands for. One for a status has none. */
-const originals = new WeakMap<object, RestError | undefined>();
+interface Made {
+  /** The error of ours that it stands for. One for a status has none. */
+  original?: RestError;
+  changesTo(error: Error): Amendment;
+}
+
+/** The errors that were made here. */
+const made = new WeakMap<object, Made>();
+
+/** What axios itself puts on an error. */
+const AXIOS_MEMBERS = new Set(["code", "event", "errors", "errno", "syscall", "address", "port"]);
 
 export function statusError(response: AxiosResponse): AxiosError {
   const { status, config, request } = response;
   const code = status >= 400 && status < 500 ? AxiosError.ERR_BAD_REQUEST : AxiosError.ERR_BAD_RESPONSE;
   const error = new AxiosError(`Request failed with status code ${status}`, code, config, request, response);
-  originals.set(error, undefined);
+  made.set(error, { changesTo: watchError(error) });
   return error;
 }
 
@@ -55,21 +65,33 @@ export function toAxiosError(
       {},
     );
   }
-  originals.set(converted, error);
+  made.set(converted, { original: error, changesTo: watchError(converted) });
   return converted;
+}
+
+/** What the interceptors have put on the error of a request that one of them made by itself. */
+function changesToTheirs(error: AxiosError): Amendment {
+  const isStock =
+    !error.response || error.message === `Request failed with status code ${error.response.status}`;
+  return {
+    message: isStock ? undefined : error.message,
+    properties: Object.entries(error).filter(([name]) => !AXIOS_MEMBERS.has(name)),
+  };
 }
 
 /** An `AxiosError` that the interceptors pass on becomes ours. Any other error is theirs, and is left alone. */
 export function fromAxiosError(error: unknown, call: WrappedCall, ours: AxiosAdapter): Answer {
   if (!axios.isAxiosError(error) || axios.isCancel(error as unknown)) throw error;
-  const original = originals.get(error);
-  if (original) throw original;
+  const known = made.get(error);
   // With our adapter in its config, or with no config, axios did not make it for a request of an interceptor's.
-  if (!originals.has(error) && (error.config?.adapter ?? ours) === ours) throw error;
-  if (error.response) return answerOf(error.response, false);
+  if (!known && (error.config?.adapter ?? ours) === ours) throw error;
+  const amendment = known ? known.changesTo(error) : changesToTheirs(error);
+  if (known?.original) throw withAmendment(known.original, amendment);
+  if (error.response) return withAmendment(answerOf(error.response, false), amendment);
   const timeout = error.config?.timeout;
   if (timeout && (error.code === AxiosError.ECONNABORTED || error.code === AxiosError.ETIMEDOUT)) {
-    throw new TimeoutError(`passed the limit of ${timeout} ms for the instance's timeout.`, { timeout });
+    const message = `passed the limit of ${timeout} ms for the instance's timeout.`;
+    throw withAmendment(new TimeoutError(message, { timeout }), amendment);
   }
-  throw call.networkError(error);
+  throw withAmendment(call.networkError(error), amendment);
 }

@@ -1,4 +1,5 @@
 import type { Inherited } from "@restproxy/core";
+import { basicHeader, isDateLike, isoText, isPlainObject, textDecoderFor } from "@restproxy/internal";
 import {
   Axios,
   AxiosHeaders,
@@ -23,30 +24,52 @@ function paramsObject(
   defaults: object | undefined,
 ): Record<string, unknown> | URLSearchParams {
   // axios writes an instance's params first.
-  const order = Object.keys(defaults ?? {});
-  const rank = ([name]: Entry): number => (order.includes(name) ? order.indexOf(name) : order.length);
-  const entries = [...given].sort((a, b) => rank(a) - rank(b));
+  const places = new Map(Object.keys(defaults ?? {}).map((name, place) => [name, place]));
+  const placeOf = ([name]: Entry): number => places.get(name) ?? places.size;
+  const entries = [...given].sort((a, b) => placeOf(a) - placeOf(b));
   const params = Object.fromEntries(entries);
   if (Object.keys(params).length === entries.length) return params;
   return new URLSearchParams(entries.filter(([, value]) => value != null) as string[][]);
 }
 
-/** The headers that have a value, less axios's stock `accept`, for which the core has a better one. */
+/** axios writes a `Date` in ISO 8601, and a library's date as its text for people. */
+function withIsoDates(value: unknown, depth = 0): unknown {
+  if (isDateLike(value)) return isoText(value) ?? value;
+  if (depth > 8) return value;
+  if (Array.isArray(value)) return value.map((item) => withIsoDates(item, depth + 1));
+  if (!isPlainObject(value)) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([name, member]) => [name, withIsoDates(member, depth + 1)]),
+  );
+}
+
+/** axios's way to write a query, with an instance's or a request's settings. */
+export function queryStyle({
+  params: defaults,
+  paramsSerializer,
+}: Omit<AxiosRequestConfig, "headers">): Inherited["paramStyle"] {
+  // A serializer of the application's may have its own way with dates.
+  const isStock =
+    typeof paramsSerializer !== "function" && !paramsSerializer?.serialize && !paramsSerializer?.visitor;
+  return {
+    query(entries) {
+      const params = paramsObject(isStock ? (withIsoDates(entries) as Entry[]) : entries, defaults);
+      return new Axios({}).getUri({ url: "http://host/", params, paramsSerializer }).replace(/^[^?]*\??/, "");
+    },
+  };
+}
+
+/** The headers that have a value. */
 export function plainHeaders(headers: AxiosHeaders): Record<string, string> {
-  const entries = Object.entries(headers.toJSON(true)) as [string, string][];
-  return Object.fromEntries(entries.filter(([, value]) => value !== STOCK_ACCEPT));
+  return headers.toJSON(true) as Record<string, string>;
 }
 
 /** The settings of an instance, or of one request after its interceptors, as options. */
 export function settingsOf(config: Omit<AxiosRequestConfig, "headers">): Inherited {
-  const { paramsSerializer, maxRedirects, maxContentLength = -1, responseType = "" } = config;
+  const { maxRedirects, maxContentLength = -1, responseType = "" } = config;
   const timeout = Number(config.timeout) || undefined;
-  const query = (entries: Entry[]): string => {
-    const params = paramsObject(entries, config.params);
-    return new Axios({}).getUri({ url: "http://host/", params, paramsSerializer }).replace(/^[^?]*\??/, "");
-  };
   return {
-    paramStyle: { query },
+    paramStyle: queryStyle(config),
     // Existing code stringifies `response.data`, which a bigint would break.
     json: { bigIntegers: "string", reviver: config.parseReviver },
     // axios-retry may be at work, and attempts must not be multiplied.
@@ -55,6 +78,7 @@ export function settingsOf(config: Omit<AxiosRequestConfig, "headers">): Inherit
     redirects: maxRedirects ?? undefined,
     maxResponseSize: maxContentLength >= 0 ? maxContentLength : undefined,
     as: RESULTS[responseType],
+    decodeText: textDecoderFor(config.responseEncoding),
   };
 }
 
@@ -66,17 +90,16 @@ export function inheritedOptions(defaults: AxiosInstance["defaults"], method: st
   const headers = plainHeaders(
     AxiosHeaders.concat(all.common, all[method.toLowerCase()], own as RawAxiosHeaders),
   );
+  // The core has a better `accept` than axios's stock one.
+  const chosen = Object.entries(headers).filter(([, value]) => value !== STOCK_ACCEPT);
   return {
     ...settingsOf(defaults),
-    headers: { ...headers, ...basicHeader(defaults.auth) },
+    headers: { ...Object.fromEntries(chosen), ...authHeader(defaults.auth) },
     params: defaults.params ?? undefined,
     signal: defaults.signal as AbortSignal | undefined,
   };
 }
 
-export function basicHeader(auth: AxiosRequestConfig["auth"]): { authorization?: string } {
-  if (!auth) return {};
-  return {
-    authorization: `Basic ${btoa(unescape(encodeURIComponent(`${auth.username ?? ""}:${auth.password ?? ""}`)))}`,
-  };
+export function authHeader(auth: AxiosRequestConfig["auth"]): { authorization?: string } {
+  return auth ? { authorization: basicHeader(auth.username ?? "", auth.password ?? "") } : {};
 }

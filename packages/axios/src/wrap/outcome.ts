@@ -1,40 +1,77 @@
+// `instance.request()` resolves to a response, or to the data that an interceptor such as `r => r.data` took out of
+// one. Data may have a `data` and a `status` of its own, so the two are told apart by where the value came from.
 import type { Answer } from "@restproxy/core";
+import { isFunction, isObject, isPlainObject } from "@restproxy/internal";
 import type { AxiosInstance, AxiosResponse } from "axios";
 import { wireHeaders } from "../pipes/pipe.js";
 
-const RESPONSE_KEYS = /^(data|status|statusText|headers|config|request|duration)$/;
+const RESPONSE_KEYS = new Set(["data", "status", "statusText", "headers", "config", "request", "duration"]);
 
-/** The source of a function that returns `data`, or takes it out to do so. */
-const UNWRAPS =
-  /(=>|\breturn\b)[\s\w$.?(]*\bdata\b|\.data\s*([;,}\n]|$)|\{[\s\w$,:]*\bdata\b[\s\w$,:]*\}\s*[=)]/;
+/** What is known of how a call's value came about. */
+export interface Origin {
+  instance: AxiosInstance;
+  /** The latest successful response that the core made, and its data as the interceptors got it. */
+  last?: { response: AxiosResponse; data: unknown };
+  /** Whether an interceptor answered the latest error by waiting on something, as a request of its own makes it. */
+  mayHaveResent: boolean;
+}
+
+/** Whether each instance's interceptors, as they stood at its latest success, unwrapped the response. */
+const habits = new WeakMap<AxiosInstance, { handlers: unknown[]; unwraps: boolean }>();
+
+function successHandlers(instance: AxiosInstance): unknown[] {
+  const { handlers } = instance.interceptors.response as { handlers?: ({ fulfilled?: unknown } | null)[] };
+  return (handlers ?? []).map((handler) => handler?.fulfilled).filter(isFunction);
+}
 
 export function answerOf({ status = 200, statusText, headers, data }: AxiosResponse, ok: boolean): Answer {
   return { ok, status, statusText, headers: wireHeaders(headers), data };
 }
 
-function mayUnwrap(instance: AxiosInstance): boolean {
-  const { handlers } = instance.interceptors.response as { handlers?: ({ fulfilled?: unknown } | null)[] };
-  return !!handlers?.some((handler) => UNWRAPS.test(`${handler?.fulfilled}`));
+/** No parsed body holds a function, and every config does. */
+function hasConfig({ config }: Partial<AxiosResponse>): boolean {
+  return isFunction(config?.headers?.toJSON) || isFunction(config?.adapter);
 }
 
-/** Tells a response from data that an interceptor has unwrapped, which may have `status` and `data` of its own. */
-function isResponse(
-  value: unknown,
-  instance: AxiosInstance,
-  last: AxiosResponse | undefined,
-): value is AxiosResponse {
-  if (typeof value !== "object" || !value || !("data" in value) || value === last?.data) return false;
-  // No parsed body holds a function, and every config does.
-  const { config } = value as Partial<AxiosResponse>;
-  if (typeof config?.headers?.toJSON === "function" || typeof config?.adapter === "function") return true;
-  // What remains is made up, like the `{ data: [] }` of an interceptor that recovers from an error.
-  return !mayUnwrap(instance) && Object.keys(value).every((key) => RESPONSE_KEYS.test(key));
+function kindOf(value: unknown): string {
+  return Array.isArray(value) ? "array" : typeof value;
 }
 
-/** Reads what `instance.request()` resolved to. `last` is the latest successful response that the core made. */
-export function outcomeOf(value: unknown, instance: AxiosInstance, last: AxiosResponse | undefined): Answer {
-  return answerOf(
-    (isResponse(value, instance, last) ? value : { ...last, data: value }) as AxiosResponse,
-    true,
-  );
+/** Whether `value` has the form of `body` or of an envelope inside it. A converter of keys makes a copy. */
+function comesFrom(body: unknown, value: Record<string, unknown>, depth = 4): boolean {
+  if (!isPlainObject(body) || depth === 0) return false;
+  const members = Object.entries(body);
+  const isAlike =
+    members.length === Object.keys(value).length &&
+    members.every(([name, member]) => name in value && kindOf(member) === kindOf(value[name]));
+  return isAlike || members.some(([, member]) => comesFrom(member, value, depth - 1));
+}
+
+/** After an error, the value is made up, like `{ data: [] }`, or else is what a request of an interceptor's gave. */
+function isMadeUp({ instance, mayHaveResent }: Origin): boolean {
+  const handlers = successHandlers(instance);
+  if (!handlers.length) return true;
+  const habit = habits.get(instance);
+  const isKnown =
+    habit?.handlers.length === handlers.length &&
+    habit.handlers.every((one, index) => one === handlers[index]);
+  return isKnown ? !habit.unwraps : !mayHaveResent;
+}
+
+function isResponse(value: unknown, origin: Origin): value is AxiosResponse {
+  if (!isObject(value) || !("data" in value)) return false;
+  if (hasConfig(value)) return true;
+  if (!Object.keys(value).every((key) => RESPONSE_KEYS.has(key))) return false;
+  if (!origin.last) return isMadeUp(origin);
+  const { response, data } = origin.last;
+  // With the whole body as its `data`, it is a summary that the application's callers are meant to get.
+  return value !== response.data && value.data !== response.data && !comesFrom(data, value);
+}
+
+/** Reads what `instance.request()` resolved to. */
+export function outcomeOf(value: unknown, origin: Origin): Answer {
+  const { instance, last } = origin;
+  const isWhole = isResponse(value, origin);
+  if (last) habits.set(instance, { handlers: successHandlers(instance), unwraps: !isWhole });
+  return answerOf((isWhole ? value : { ...last?.response, data: value }) as AxiosResponse, true);
 }

@@ -33,3 +33,30 @@ export function replayAlone(
   const { transformRequest, transformResponse } = axios.defaults;
   return new Axios({}).request({ ...config, headers, adapter, transformRequest, transformResponse });
 }
+
+/** Far more turns than a chain of interceptors takes when none of them waits for anything. */
+const TURNS = 200;
+
+/** Gives a function that says whether the interceptors have read an error's request, and have then waited on I/O. */
+export function watchForResend(error: unknown): () => boolean {
+  if (!axios.isAxiosError(error)) return () => false;
+  let wasRead = false;
+  let hasWaited = false;
+  for (const holder of error.response ? [error, error.response] : [error]) {
+    let { config } = holder;
+    Object.defineProperty(holder, "config", {
+      enumerable: true,
+      configurable: true,
+      get() {
+        wasRead = true;
+        return config;
+      },
+      set: (changed) => (config = changed),
+    });
+  }
+  void (async () => {
+    for (let turn = 0; turn < TURNS; turn++) await undefined;
+    hasWaited = true;
+  })();
+  return () => wasRead && hasWaited;
+}

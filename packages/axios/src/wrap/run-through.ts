@@ -1,4 +1,4 @@
-import { AuthError, type Answer, type WrappedCall } from "@restproxy/core";
+import { AuthError, UsageError, type Answer, type WrappedCall } from "@restproxy/core";
 import { AxiosHeaders } from "axios";
 import type {
   AxiosInstance,
@@ -7,11 +7,20 @@ import type {
   AxiosResponse,
   InternalAxiosRequestConfig,
 } from "axios";
+import { node } from "../platform.js";
+import { cacheSetting, mayBeAnothers, recordSent } from "./caches.js";
 import { toChanges, toConfig } from "./changes.js";
 import { fromAxiosError, statusError, toAxiosError } from "./errors.js";
-import { outcomeOf } from "./outcome.js";
-import { labelForCopies, replayAlone } from "./replays.js";
+import { outcomeOf, type Origin } from "./outcome.js";
+import { labelForCopies, replayAlone, watchForResend } from "./replays.js";
 import { requestTransforms, responseTransforms } from "./transforms.js";
+
+/** Interceptors expect "" for no body, and on Node a `Buffer` for `responseType: "arraybuffer"`. */
+function asAxiosGives(data: unknown, { responseType }: AxiosRequestConfig, call: WrappedCall): unknown {
+  if (!node || responseType !== "arraybuffer" || call.as || !ArrayBuffer.isView(data))
+    return data === undefined ? "" : data;
+  return Buffer.from(data.buffer, data.byteOffset, data.byteLength);
+}
 
 /**
  * Makes one `instance.request()`, with an adapter that hands the request back to the core. Interceptors therefore
@@ -26,7 +35,9 @@ export async function runThrough(
   const given = toConfig(call, defaults, hasOwnBase);
   const { transforms, text } = responseTransforms(defaults.transformResponse, call);
   let realAdapter = defaults.adapter;
-  let last: AxiosResponse | undefined;
+  let last: Origin["last"];
+  let wasPerformed = false;
+  let mayHaveResent = (): boolean => false;
   // Interceptors expect "" for no body, where our callers expect `undefined`.
   let wasEmpty = false;
   // A token request is never retried, not even by a plug-in.
@@ -37,23 +48,32 @@ export async function runThrough(
     if (call.ended) return replayAlone(config, realAdapter);
     const signal = config.signal === call.signal ? undefined : config.signal;
     const transport = { ...config, adapter: realAdapter, signal, headers: undefined, data: undefined };
+    wasPerformed = true;
+    recordSent(instance, call);
     let answer: Answer;
     try {
       if (tokenFailure) throw tokenFailure;
-      const changes = toChanges(config, given, call);
+      const changes = toChanges(config, given, defaults, call);
       labelForCopies(config, call);
       answer = await call.perform({ ...changes, transport, text });
     } catch (error) {
       if (error instanceof AuthError) tokenFailure = error;
-      throw toAxiosError(error, config, call);
+      throw watched(toAxiosError(error, config, call));
     }
-    const { ok, status, statusText = "", data = "", url } = answer;
+    const { ok, status, statusText = "", url } = answer;
+    const data = asAxiosGives(answer.data, config, call);
     wasEmpty = answer.data === undefined;
     const headers = new AxiosHeaders(answer.headers as Record<string, string>);
     const request = { method: config.method?.toUpperCase(), responseURL: url, res: { responseUrl: url } };
     const response = { data, status, statusText, headers, config, request };
-    if (!ok) throw statusError(response);
-    return (last = response);
+    if (!ok) throw watched(statusError(response));
+    last = { response, data };
+    return response;
+  }
+
+  function watched(error: unknown): unknown {
+    mayHaveResent = watchForResend(error);
+    return error;
   }
 
   /** The last thing to run before axios picks the adapter. */
@@ -62,6 +82,12 @@ export async function runThrough(
     if (typeof this.adapter !== "function" || "adapterName" in this.adapter) {
       realAdapter = this.adapter;
       this.adapter = adapter;
+    } else if (this.adapter !== adapter && mayBeAnothers(instance, call)) {
+      const theirs = this.adapter;
+      this.adapter = async (config) => {
+        const response = await theirs(config);
+        return wasPerformed ? response : adapter(config);
+      };
     }
     // axios labels any body as a form, which is right only for text that the application has made of an object.
     const serialized = typeof data === "string" && typeof call.body !== "string";
@@ -74,11 +100,17 @@ export async function runThrough(
     const value = await instance.request({
       ...call.transport,
       ...given,
+      ...cacheSetting(call, defaults),
       adapter,
       transformRequest: [...requestTransforms(defaults.transformRequest, call), handOver],
       transformResponse: transforms,
     });
-    outcome = outcomeOf(value, instance, last);
+    if (!wasPerformed && mayBeAnothers(instance, call)) {
+      throw new UsageError(
+        "an interceptor answered by itself, maybe with a response that was fetched under other credentials. Give each user an instance.",
+      );
+    }
+    outcome = outcomeOf(value, { instance, last, mayHaveResent: mayHaveResent() });
   } catch (error) {
     outcome = fromAxiosError(error, call, adapter);
   }

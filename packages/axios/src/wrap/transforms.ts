@@ -1,6 +1,7 @@
 // The core encodes and decodes in the place of axios's stock transforms. The user's own still get what they
 // expect: objects or text, by where they stand beside the stock one.
 import type { WrappedCall } from "@restproxy/core";
+import { bodyAsText } from "@restproxy/internal";
 import type { AxiosRequestConfig, AxiosRequestTransformer, AxiosResponseTransformer } from "axios";
 
 /** By its text, as an instance may come from another copy of axios, and a minifier keeps property names. */
@@ -22,9 +23,25 @@ export function requestTransforms(
     return call.json.stringify(data);
   };
   const chain = [given ?? []].flat();
-  return chain.flatMap((transform, index) =>
-    !isStock(transform) ? transform : index < chain.length - 1 ? stringify : [],
-  );
+  return chain.map((transform, index) => {
+    if (!isStock(transform)) return transform;
+    return index < chain.length - 1 ? stringify : previewOf(call);
+  });
+}
+
+/** Stands where the stock transform did. An interceptor that signs calls that one to learn the bytes and their type. */
+function previewOf(call: WrappedCall): AxiosRequestTransformer {
+  return (data, headers, ...fromAxios: unknown[]) => {
+    // axios itself passes a third argument, and then the encoding is still the core's to do.
+    const preview = fromAxios.length
+      ? undefined
+      : call.preview(data, headers?.get?.("content-type")?.toString());
+    if (!preview?.bytes) return data;
+    const { bytes, contentType = "" } = preview;
+    headers?.set?.("Content-Type", contentType || undefined, true);
+    const text = bodyAsText({ body: bytes, headers: { "content-type": contentType } });
+    return text ?? globalThis.Buffer?.from(bytes) ?? bytes;
+  };
 }
 
 export interface ResponseTransforms {

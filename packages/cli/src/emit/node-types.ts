@@ -1,3 +1,4 @@
+import { isMissingValue, isReservedName } from "@restproxy/internal";
 import { proseAt } from "../document/shape.js";
 import { VERBS } from "../openapi/model.js";
 import { atom, block, helper, intersection, property, quote, union, type Member, type Type } from "./code.js";
@@ -9,8 +10,7 @@ import type { PathNode, Variable } from "./path-tree.js";
 import { verbMember } from "./verb-type.js";
 
 /** The names that a client does not take as segments when they are read as properties. */
-const CALL_ONLY =
-  /^(then|toJSON|toString|valueOf|constructor|asymmetricMatch|__proto__|__esModule|undefined|null|NaN|\[object Object\])$|^(__v_|@@|\$(?!(metadata|count|value|ref|batch|links)$))/;
+const isCallOnly = (name: string): boolean => isReservedName(name) || isMissingValue(name);
 
 const isVerb = (name: string): boolean => (VERBS as readonly string[]).includes(name);
 
@@ -37,9 +37,8 @@ export function nodeMembers(node: PathNode, common: Conventions, context: Contex
   for (const segment of [...node.fixed.keys()].sort()) {
     const child = node.fixed.get(segment)!;
     const type = declare(child);
-    if (isVerb(segment) || CALL_ONLY.test(segment)) calls.push(`(segment: ${quote(segment)}): ${type.text};`);
-    if (!CALL_ONLY.test(segment))
-      add({ name: segment, type: isVerb(segment) ? uncallable(type, child) : type });
+    if (isVerb(segment) || isCallOnly(segment)) calls.push(`(segment: ${quote(segment)}): ${type.text};`);
+    if (!isCallOnly(segment)) add({ name: segment, type: isVerb(segment) ? uncallable(type, child) : type });
   }
   // Overloads are tried in order, so `{base}...{head}` goes before a bare parameter.
   for (const shape of [...node.variable.keys()].sort().sort((a, b) => b.length - a.length)) {
@@ -52,8 +51,7 @@ export function nodeMembers(node: PathNode, common: Conventions, context: Contex
 /** Calling a segment that is named like a verb sends that verb, and so does calling its `call`, `apply` or `bind`. */
 function uncallable(type: Type, { fixed, variable }: PathNode): Type {
   const invokers = ["call", "apply", "bind"].filter((name) => fixed.get(name)?.variable.size);
-  const isCallable =
-    variable.size > 0 || [...fixed.keys()].some((name) => isVerb(name) || CALL_ONLY.test(name));
+  const isCallable = variable.size > 0 || [...fixed.keys()].some((name) => isVerb(name) || isCallOnly(name));
   if (!isCallable && invokers.length === 0) return type;
   return atom(`Omit<${type.text}, ${union(invokers.map((name) => atom(quote(name)))).text}>`);
 }

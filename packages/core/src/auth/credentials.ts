@@ -1,6 +1,7 @@
-import { latin1, utf8 } from "../bytes.js";
+import { basicHeader as encodeBasic } from "@restproxy/internal";
+import { LONE_SURROGATE } from "../bytes.js";
 import { UsageError } from "../errors.js";
-import { isRecord, kindOf } from "../values.js";
+import { isRecord, kindOf, shown } from "../values.js";
 
 /** An unset environment variable is the usual cause, and must never be sent as "undefined". */
 export function requireText(value: unknown, name: string, mayBeEmpty = false): string {
@@ -20,10 +21,13 @@ export function requireKnown(options: object, helper: string, names: string[]): 
 
 export function requireOneOf(value: unknown, name: string, values: string[]): void {
   if (!values.includes(value as string))
-    throw new UsageError(`${name} must be one of "${values.join('", "')}".`);
+    throw new UsageError(`${name} must be one of "${values.join('", "')}", not ${shown(value)}.`);
 }
 
-/** RFC 7617, in UTF-8. */
 export function basicHeader(username: string, password: string): string {
-  return `Basic ${btoa(latin1(utf8(`${username}:${password}`)))}`;
+  try {
+    return encodeBasic(username, password);
+  } catch {
+    throw new UsageError(LONE_SURROGATE);
+  }
 }

@@ -3,7 +3,7 @@ import { bodyChunks, isSource } from "../chunks.js";
 import { UsageError } from "../errors.js";
 import { mediaType } from "../media-type.js";
 import { FORM } from "../request/body.js";
-import { appendQuery, percentEncode, withoutParams } from "../url.js";
+import { appendQuery, httpUrl, originOf, percentEncode, withoutParams } from "../url.js";
 import { entriesOf } from "../values.js";
 import type { Authenticator, WireRequest } from "../wire.js";
 import { requireKnown, requireOneOf, requireText } from "./credentials.js";
@@ -78,6 +78,13 @@ async function formText(request: WireRequest): Promise<string> {
   return text;
 }
 
+/** The server knows itself by the `host` header, so that is what is signed (RFC 5849, section 3.4.1.2). */
+function signedUri(uri: string, { headers: { host } }: WireRequest): string {
+  const origin = originOf(uri);
+  const named = host && httpUrl(origin.replace(/\/\/.*/, () => `//${host}`));
+  return named ? named.origin + uri.slice(origin.length) : uri;
+}
+
 function randomNonce(): string {
   return Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) =>
     byte.toString(16).padStart(2, "0"),
@@ -115,7 +122,10 @@ export function oauth1(options: OAuth1Options): Authenticator {
       );
       const [uri = "", query = ""] = url.split(/\?(.*)/);
       const pairs = [...pairsOf(query), ...pairsOf(await formText(request)), ...protocol];
-      protocol.push(["oauth_signature", percentEncode(await sign(baseString(request.method, uri, pairs)))]);
+      protocol.push([
+        "oauth_signature",
+        percentEncode(await sign(baseString(request.method, signedUri(uri, request), pairs))),
+      ]);
 
       if (placement === "query") {
         request.url = appendQuery(url, protocol.map((pair) => pair.join("=")).join("&"));

@@ -1,6 +1,6 @@
 // Secrets stay in closures, so an inspected authenticator shows none.
 import { UsageError } from "../errors.js";
-import { isToken } from "../request/headers.js";
+import { isToken, withSpellings } from "../request/headers.js";
 import { appendQuery, percentEncode, withoutParams } from "../url.js";
 import type { Authenticator, WireRequest } from "../wire.js";
 import { basicHeader, requireKnown, requireText } from "./credentials.js";
@@ -47,7 +47,11 @@ export function apiKeyAuth(
     throw new UsageError("apiKeyAuth() takes the name of either a header or a query parameter.");
   }
   return withSecret(value, "the value of apiKeyAuth()", (request, text) => {
-    if (header) return void (request.headers[header.toLowerCase()] = text);
+    if (header) {
+      request.headers[header.toLowerCase()] = text;
+      Object.assign(request, { headerNames: withSpellings(request.headerNames, [header]) });
+      return;
+    }
     // A redirect or a next-page link often repeats the key.
     const name = percentEncode(query!);
     request.url = appendQuery(

@@ -1,4 +1,5 @@
 import { AuthError, UsageError } from "../errors.js";
+import { Scope } from "../scope.js";
 import type { AuthContext, Authenticator, WireRequest } from "../wire.js";
 import type { Token } from "./oauth2-options.js";
 
@@ -24,8 +25,20 @@ interface CacheOptions {
 interface Cached {
   header: string;
   staleAt: number;
+  /** Until then it can still be sent. It is 0 once the server has refused it. */
+  validUntil: number;
   /** Until then `onTokenRefreshed` may be using the client, and must not be made to wait for itself. */
   savingUntil: number;
+}
+
+/** How long a call with a valid token waits for a better one. */
+const LONGEST_EARLY_WAIT = 5000;
+
+/** True when the token endpoint has said no, which waiting will not mend. */
+function isRefusal(error: unknown): boolean {
+  if (error instanceof UsageError) return true;
+  const status = error instanceof AuthError ? error.status : undefined;
+  return status !== undefined && status < 500 && status !== 408 && status !== 429;
 }
 
 /** An authenticator that keeps one token, and fetches the next once for all the calls that need it. */
@@ -49,6 +62,7 @@ export function tokenCache({
     return {
       header: `${schemeOf(token)} ${token.accessToken}`,
       staleAt: Math.max(expiresAt - expiryBuffer, halfLife),
+      validUntil: expiresAt,
       savingUntil: 0,
     };
   }
@@ -77,6 +91,26 @@ export function tokenCache({
     }
   }
 
+  /** A token is replaced early, so a token endpoint that is down or slow need not fail the call. */
+  async function nextOrCurrent(context: AuthContext): Promise<Cached> {
+    const old = current;
+    // Once there is a new token, an error is that of `onTokenRefreshed`, which the caller must hear of.
+    const isUsable = (): boolean => !!old && old === current && Date.now() < old.validUntil;
+    const renewal = next(context);
+    if (!old || !isUsable()) return renewal;
+
+    const waiting = new Scope();
+    const patience = waiting.sleep(Math.min((old.validUntil - Date.now()) / 2, LONGEST_EARLY_WAIT));
+    try {
+      return await Promise.race([renewal, patience.then(() => (isUsable() ? old : renewal))]);
+    } catch (error) {
+      if (isUsable() && !isRefusal(error)) return old;
+      throw error;
+    } finally {
+      waiting.end();
+    }
+  }
+
   function apply(request: WireRequest, token: Cached): void {
     request.headers.authorization = token.header;
     sentWith.set(request, token);
@@ -86,12 +120,12 @@ export function tokenCache({
     authenticate(request, context) {
       if (current && Date.now() < Math.max(current.staleAt, current.savingUntil))
         return apply(request, current);
-      return next(context).then((token) => apply(request, token));
+      return nextOrCurrent(context).then((token) => apply(request, token));
     },
     onUnauthorized(request) {
       // A late 401 for an older token leaves the current one alone.
       const refused = sentWith.get(request);
-      if (refused) refused.staleAt = 0;
+      if (refused) refused.staleAt = refused.validUntil = 0;
       return !refused || Date.now() >= refused.savingUntil;
     },
   };

@@ -38,7 +38,10 @@ async function viaTransport(
     headers: pickHeaders({ ...headers, "user-agent": USER_AGENT }),
     body: utf8(encodeParams(fields, {})),
   });
-  return { status: response.status, body: decodeText(response.body, `${response.headers["content-type"]}`) };
+  return {
+    status: response.status,
+    body: decodeText(response.body, `${response.headers["content-type"]}`).text,
+  };
 }
 
 async function viaClient(client: Carrier, url: URL, fields: Entry[], headers: Headers): Promise<TokenAnswer> {

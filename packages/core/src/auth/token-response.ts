@@ -4,6 +4,7 @@ import type { Token } from "./oauth2-options.js";
 import { TokenFailure } from "./token-cache.js";
 import type { TokenAnswer } from "./token-request.js";
 
+const MAX_DEPTH = 20;
 const SECRET_NAME = /(token|secret|assertion|password)$/i;
 
 /** Servers answer with JSON or a form, under any label. */
@@ -17,7 +18,8 @@ function parse(body: unknown): unknown {
 }
 
 /** Hides tokens by their names, and what we sent by its value, since servers echo it in their complaints. */
-function masked(value: unknown, secrets: string[]): unknown {
+function masked(value: unknown, secrets: string[], depth = 0): unknown {
+  if (depth > MAX_DEPTH) return "…";
   if (typeof value === "string") {
     const text = secrets.reduce(
       (text, secret) => text.replaceAll(secret, "***").replaceAll(percentEncode(secret), "***"),
@@ -25,12 +27,12 @@ function masked(value: unknown, secrets: string[]): unknown {
     );
     return text.replace(/((?:_token|_secret|Token)["']?\s*[:=>]\s*["']?)[^\s"'&<]+/g, "$1***").slice(0, 2000);
   }
-  if (Array.isArray(value)) return value.map((item) => masked(item, secrets));
+  if (Array.isArray(value)) return value.map((item) => masked(item, secrets, depth + 1));
   if (!isRecord(value)) return value;
   return Object.fromEntries(
     Object.entries(value).map(([name, member]) => [
       name,
-      SECRET_NAME.test(name) ? "***" : masked(member, secrets),
+      SECRET_NAME.test(name) ? "***" : masked(member, secrets, depth + 1),
     ]),
   );
 }

@@ -26,13 +26,10 @@ function moved(callback: string, origin: string): UsageError {
 /** A middleware may send a request anywhere, without its headers, but not with a query that may hold a key. */
 function relocate(request: Outgoing, from: string, call: Call): Outgoing {
   const origin = originOf(request.url);
-  const pairs = (url: string): string[] => url.split(/[?&]/).slice(1);
-  if (
-    origin !== originOf(from) &&
-    !isTrusted(call, origin) &&
-    pairs(request.url).some((pair) => pairs(from).includes(pair))
-  ) {
-    throw moved("a middleware", origin);
+  const pairsOf = (url: string): string[] => url.split(/[?&]/).slice(1);
+  if (origin !== originOf(from) && !isTrusted(call, origin)) {
+    const original = new Set(pairsOf(from));
+    if (pairsOf(request.url).some((pair) => original.has(pair))) throw moved("a middleware", origin);
   }
   return confine(request, originOf(from), call);
 }

@@ -1,14 +1,10 @@
 import type { Call, Outgoing, Step } from "../call.js";
+import { CallCookies, splitPair } from "../call-cookies.js";
 import { UsageError } from "../errors.js";
 import { isToken } from "../request/headers.js";
 import { settingsFor } from "../request/origins.js";
 import { originOf } from "../url.js";
-import { mergeEntries, textOf, type Entry } from "../values.js";
-
-function splitPair(pair: string): Entry<string> {
-  const [, name, value] = /([^=]*)=?(.*)/.exec(pair)!;
-  return [name!.trim(), value!.trim()];
-}
+import { mergeEntries, namesOf, textOf, type Entry } from "../values.js";
 
 function splitCookies(header = ""): Entry<string>[] {
   return header
@@ -27,24 +23,17 @@ function checkCookie([name, value]: Entry): Entry<string | null> {
   return [name, text];
 }
 
-function isExpired(line: string): boolean {
-  const maxAge = /;\s*max-age=(-?\d+)/i.exec(line)?.[1];
-  return maxAge ? +maxAge <= 0 : Date.parse(/;\s*expires=([^;]*)/i.exec(line)?.[1] ?? "") <= Date.now();
-}
-
 /** What a server has set during the call beats the `cookies` option, which beats a header, which beats the jar. */
 async function addCookies(request: Outgoing, origin: string, call: Call): Promise<Outgoing> {
   const { cookies, cookieJar } = settingsFor(call, origin);
   const { cookie, ...headers } = request.headers;
-  const fresh = new Map<string, string | null>();
-  for (const set of call.cookies ?? [])
-    if (`${request.url.split("?")[0]}/`.startsWith(set.prefix))
-      fresh.set(set.name, set.expired ? null : set.value);
+  const fresh = call.cookies?.matching(request.url) ?? [];
+  const freshNames = namesOf(fresh);
 
   const given = mergeEntries(cookies.map(checkCookie), splitCookies(cookie)).filter(
-    ([name]) => !fresh.has(name),
+    ([name]) => !freshNames.has(name),
   );
-  const kept = cookieJar ? splitCookies(await cookieJar.getCookieString(request.url)) : [...fresh];
+  const kept = cookieJar ? splitCookies(await cookieJar.getCookieString(request.url)) : fresh;
   const pairs = mergeEntries(given, kept).filter(([, value]) => value !== null);
   if (pairs.length) headers.cookie = pairs.map((pair) => pair.join("=")).join("; ");
   return { ...request, headers };
@@ -59,9 +48,7 @@ export function withCookies(next: Step): Step {
     const response = await next(request, scope, call);
     const lines = response.headers["set-cookie"];
     for (const line of lines ? [lines].flat() : []) {
-      const [name, value] = splitPair(line.split(";")[0]!);
-      const prefix = `${originOf(url)}${/;\s*path=(\/[^;\s]*)/i.exec(line)?.[1]?.replace(/\/$/, "") ?? ""}/`;
-      if (name) (call.cookies ??= []).push({ prefix, name, value, expired: isExpired(line) });
+      (call.cookies ??= new CallCookies()).store(line, url);
       await cookieJar?.setCookie(line, url, { ignoreError: true });
     }
     return response;

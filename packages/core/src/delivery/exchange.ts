@@ -34,7 +34,8 @@ export async function exchange(
   const scope = new Scope(parent);
   scope.throwIfAborted();
   const request = toWire(outgoing, scope, call);
-  const { headers, body } = request;
+  const { body } = request;
+  call.sent = request;
   if (bare) Object.assign(request, { bare, streamed: false });
 
   const size = setLength(request);
@@ -46,7 +47,7 @@ export async function exchange(
   }
 
   const named = (error: unknown): unknown => {
-    const reason = scope.aborted ? scope.reason : toNetworkError(error, headers);
+    const reason = scope.aborted ? scope.reason : toNetworkError(error, request);
     if (!bare) claim(reason, call);
     return reason;
   };

@@ -1,5 +1,6 @@
+import { takeAmendment, withAmendment } from "@restproxy/internal";
 import { NetworkError, RestError, UsageError } from "../errors.js";
-import { mask } from "../url.js";
+import { maskSent, type Sent } from "../secrets.js";
 
 const PASSED = /* @__PURE__ */ Symbol.for("restproxy.passThrough");
 
@@ -26,7 +27,7 @@ const CODES: [RegExp, string][] = [
 ];
 
 /** Turns what an adapter threw into what the caller sees. */
-export function toNetworkError(error: unknown, headers: Record<string, string>): unknown {
+export function toNetworkError(error: unknown, sent: Sent): unknown {
   let thrown = Object(error) as Thrown;
   if (thrown[PASSED]) return thrown.cause;
 
@@ -43,12 +44,10 @@ export function toNetworkError(error: unknown, headers: Record<string, string>):
   const code = CODES.find(([names]) => names.test(found))?.[1] ?? found;
 
   // The libraries' errors hold the whole request, so the cause is a copy of the message alone.
-  let message = mask(`${thrown.message ?? error}`);
-  for (const value of Object.values(headers)) {
-    for (const word of value.split(/[ ;=]/)) if (word.length > 5) message = message.replaceAll(word, "***");
-  }
+  const message = maskSent(`${thrown.message ?? error}`, sent);
   if (/^UND_ERR_(INVALID_ARG|NOT_SUPPORTED)/.test(found))
     return new UsageError(`the transport refused the request: ${message}.`);
   const cause = Object.assign(new Error(message), { code: found });
-  return new NetworkError(`no complete answer (${code}): ${message}`, { code, cause });
+  const named = new NetworkError(`no complete answer (${code}): ${message}`, { code, cause });
+  return withAmendment(named, takeAmendment(Object(error)));
 }

@@ -1,3 +1,4 @@
+import { isRedirectStatus } from "@restproxy/internal";
 import type { Call, Outgoing, Step } from "../call.js";
 import { RedirectError } from "../errors.js";
 import { harmlessHeaders, pickHeaders } from "../request/headers.js";
@@ -6,6 +7,7 @@ import { canResend } from "../request/sources.js";
 import { discard } from "../response/buffer.js";
 import { headerOf } from "../response/headers.js";
 import { httpUrl, originOf, percentByte, withoutUserinfo } from "../url.js";
+import type { WireResponse } from "../wire.js";
 
 /** Leaves a request that was made for the origin `from` with only what its own origin may get. */
 export function confine(request: Outgoing, from: string, call: Call): Outgoing {
@@ -23,10 +25,17 @@ export function confine(request: Outgoing, from: string, call: Call): Outgoing {
   return { ...request, headers: { ...allowed, ...harmlessHeaders(headers) } };
 }
 
+/** The one place that a response points to. A proxy may repeat the header, and fetch joins the copies with ", ". */
+function locationOf({ headers: { location = [] } }: WireResponse): string {
+  const [first = "", ...others] = typeof location === "string" ? location.split(", ") : location;
+  if (others.every((other) => other === first)) return first;
+  // A lone URL may hold ", " too, so only what starts as a URL is taken for a second one.
+  if (typeof location === "string" && !others.some((other) => /^(https?:|\.{0,2})\//i.test(other)))
+    return location;
+  throw new RedirectError("the redirect has more than one Location.");
+}
+
 function follow(request: Outgoing, status: number, location: string): Outgoing {
-  // A proxy may repeat the header, and fetch joins the copies.
-  const [first = "", ...others] = location.split(", ");
-  if (others.every((other) => other === first)) location = first;
   // Header values are bytes, and servers put raw UTF-8 here.
   const target = httpUrl(location.replace(/[\x80-\xff]/g, percentByte), request.url);
   if (!target) throw new RedirectError("the redirect's Location is no http(s) URL.");
@@ -35,9 +44,10 @@ function follow(request: Outgoing, status: number, location: string): Outgoing {
     throw new RedirectError("refused a redirect from https to http.");
   }
   const { method, headers, body } = request;
-  if (status === 303 ? method !== "GET" && method !== "HEAD" : status < 303 && method === "POST") {
-    const kept = pickHeaders(headers, (name) => !name.startsWith("content-"));
-    return { ...request, url, method: "GET", headers: kept, body: undefined };
+  if (status === 303 || (status < 303 && method === "POST")) {
+    const keepsHeaders = !body && (method === "GET" || method === "HEAD");
+    const kept = keepsHeaders ? headers : pickHeaders(headers, (name) => !name.startsWith("content-"));
+    return { ...request, url, method: method === "HEAD" ? method : "GET", headers: kept, body: undefined };
   }
   if (!canResend(body)) {
     throw new RedirectError(`a ${status} needs the body again. Pass a function that returns the stream.`);
@@ -56,16 +66,14 @@ export function withRedirects(next: Step): Step {
       call.url = hop.url;
       const response = await next(hop, scope, call);
       const { status } = response;
-      const location =
-        redirects && status > 300 && /^30[12378]$/.test(`${status}`) && headerOf(response, "location");
-      if (!location) {
+      if (!redirects || !isRedirectStatus(status) || !headerOf(response, "location")) {
         call.url = response.url ?? call.url;
         return response;
       }
       discard(response);
       if (count >= redirects)
         throw new RedirectError(`more than ${redirects} redirects. Raise redirects to go on.`);
-      request = follow(request, status, location);
+      request = follow(request, status, locationOf(response));
     }
   };
 }

@@ -1,5 +1,7 @@
 import { isBytes } from "../bytes.js";
 import { claim, isStreamed, type Call, type Outgoing, type Step } from "../call.js";
+import type { NetworkError, RestError } from "../errors.js";
+import type { Settings } from "../request/settings.js";
 import type { RetryOptions } from "../options.js";
 import { canResend } from "../request/sources.js";
 import { bufferBody, discard } from "../response/buffer.js";
@@ -17,15 +19,25 @@ function mayRepeat({ method, headers, body }: Outgoing, { methods = METHODS }: R
   );
 }
 
+function isRetried(error: RestError, { retryCodes }: Settings): boolean {
+  return error.name === "NetworkError" && (retryCodes?.includes((error as NetworkError).code) ?? true);
+}
+
 function backOff(attempt: number, { delay, maxDelay = MAX_DELAY }: RetryOptions): number {
   return delay ? delay(attempt) : Math.min(100 * 2 ** (attempt - 1) * (1 + Math.random() / 2), maxDelay);
 }
 
-/** Milliseconds, or NaN for junk. `Date.parse` alone would find a date in "-1". */
+/** An HTTP date in epoch milliseconds, or NaN for junk. `Date.parse` alone would find a date in "-1". */
+function parseHttpDate(value = ""): number {
+  // The asctime form names no zone, and means GMT.
+  return /\d\d:\d\d:\d\d/.test(value) ? Date.parse(value.replace(/ \d{4}$/, "$& GMT")) : NaN;
+}
+
+/** Milliseconds, or NaN for junk. A date is by the server's clock, which may differ from ours. */
 function retryAfter(response: WireResponse): number {
   const value = headerOf(response, "retry-after") ?? "";
   if (/^\d+(\.\d+)?$/.test(value)) return +value * 1000;
-  return /\d\d:\d\d:\d\d/.test(value) ? Date.parse(value.replace(/ \d{4}$/, "$& GMT")) - Date.now() : NaN;
+  return parseHttpDate(value) - (parseHttpDate(headerOf(response, "date")) || Date.now());
 }
 
 /** Makes attempts until one gives the call's response. A buffered body is read here, so a cut one is retried too. */
@@ -72,7 +84,7 @@ export function withRetries(next: Step): Step {
         outcome = await scope.race(attempt(request, scope, call, count));
         if (typeof outcome === "object") return outcome;
       } catch (error) {
-        const transient = scope.aborted || (claim(error, call) && error.name === "NetworkError");
+        const transient = scope.aborted || (claim(error, call) && isRetried(error, call.settings));
         scope.abort();
         if (parent.ended || !transient || count > (retry.limit ?? 2) || !mayRepeat(request, retry))
           throw error;

@@ -2,12 +2,12 @@ import { isBlob, toBytes } from "../bytes.js";
 import { isStreamed, type Call, type Outgoing } from "../call.js";
 import { isSource } from "../chunks.js";
 import { UsageError } from "../errors.js";
-import { isToken, recheckHeaders } from "../request/headers.js";
+import { isToken, recheckHeaders, withSpellings, type HeaderNames } from "../request/headers.js";
 import { isTrusted } from "../request/origins.js";
 import { maxResponseSize } from "../response/buffer.js";
 import type { Scope } from "../scope.js";
 import { httpUrl, originOf, withoutUserinfo } from "../url.js";
-import { kindOf } from "../values.js";
+import { kindOf, shown } from "../values.js";
 import type { WireBody, WireRequest } from "../wire.js";
 
 /** The request as adapters and callbacks see it. */
@@ -26,6 +26,7 @@ class Wire implements WireRequest {
   declare headers: Record<string, string>;
   declare body?: WireBody;
   declare transport?: unknown;
+  declare readonly headerNames?: HeaderNames;
   declare readonly streamed: boolean;
   declare readonly trusted: boolean;
   declare readonly maxResponseSize: number;
@@ -41,6 +42,7 @@ class Wire implements WireRequest {
     this.headers = Object.assign({}, request.headers);
     this.body = request.body;
     this.transport = request.transport && { ...request.transport };
+    if (request.headerNames) this.headerNames = request.headerNames;
     this.streamed = isStreamed(call.settings);
     this.trusted = isTrusted(call, originOf(request.url));
     this.maxResponseSize = maxResponseSize(call);
@@ -55,7 +57,7 @@ export function toWire(request: Outgoing, scope: Scope, call: Call): WireRequest
 
 export function checkMethod(method: unknown): string {
   if (isToken(method) && !/^connect$/i.test(method)) return method.toUpperCase();
-  throw new UsageError(`expected a method such as "OPTIONS", not ${kindOf(method)}.`);
+  throw new UsageError(`expected a method such as "OPTIONS", not ${shown(method)}.`);
 }
 
 /** Takes back what a callback has changed, under the checks that a call's own values pass. */
@@ -74,7 +76,18 @@ export function fromWire(changed: Outgoing, request: Outgoing): Outgoing {
         `a callback's body must be bytes, a blob or a stream, not ${kindOf(changed.body)}.`,
       );
   }
-  if (body && (method === "GET" || method === "HEAD")) throw new UsageError(`${method} cannot have a body.`);
+  const hadGetBody = request.method === "GET" && !!request.body;
+  if (body && (method === "HEAD" || (method === "GET" && !hadGetBody)))
+    throw new UsageError(`${method} cannot have a body.`);
   const headers = recheckHeaders(changed.headers, request.headers);
-  return { ...request, method, url, headers, body: body ?? undefined, transport: changed.transport };
+  const headerNames = withSpellings(changed.headerNames ?? request.headerNames, Object.keys(changed.headers));
+  return {
+    ...request,
+    method,
+    url,
+    headers,
+    headerNames,
+    body: body ?? undefined,
+    transport: changed.transport,
+  };
 }

@@ -1,4 +1,11 @@
-import { file, UsageError, type Content, type FileOptions, type Reader } from "../index.js";
+import {
+  file,
+  UsageError,
+  type Content,
+  type FileOptions,
+  type Reader,
+  type ReaderContext,
+} from "../index.js";
 import { builtin } from "./builtins.js";
 
 /** A file on disk, as a body or a part. It is streamed with its length, and read again for a retry. */
@@ -14,14 +21,26 @@ export function fileFromPath(
   return file(() => fs.createReadStream(path), { filename, type, size: stats.size });
 }
 
+function isWholeFile({ status, headers }: ReaderContext): boolean {
+  // A wrapped instance may take a 304 for a success.
+  if (status !== 206) return status !== 304;
+  const [, last, size] = /^bytes 0+-(\d+)\/(\d+)$/i.exec(headers.get("content-range") ?? "") ?? [];
+  return Number(last) + 1 === Number(size);
+}
+
 /**
  * A reader that saves the body at `path`, and resolves to its size in bytes. The file appears only when it is
  * whole, so a failed download leaves an older one as it was.
  */
 export function toFile(path: string | URL): Reader<number> {
   return {
-    async read(chunks) {
+    async read(chunks, context) {
       const fs = builtin("fs");
+      if (!isWholeFile(context) && fs.existsSync(path)) {
+        throw new UsageError(
+          `toFile() would replace ${path} with a ${context.status} response, which is not the whole file. Save it under a new name.`,
+        );
+      }
       const partial = `${typeof path === "string" ? path : builtin("url").fileURLToPath(path)}.${crypto.randomUUID()}.part`;
       const output = fs.createWriteStream(partial, { flags: "wx" });
       try {

@@ -1,6 +1,7 @@
+import { hasLostHeaders, NODE_HEADER_LIMIT, TOO_MANY_HEADERS, withEveryLocation } from "@restproxy/internal";
 import type { ClientRequest, IncomingMessage } from "node:http";
 import type { Readable } from "node:stream";
-import { bodyChunks, type WireRequest, type WireResponse } from "../index.js";
+import { bodyChunks, LimitError, type WireRequest, type WireResponse } from "../index.js";
 import { builtin } from "./builtins.js";
 import { decompress } from "./coding.js";
 
@@ -36,10 +37,15 @@ export async function nodeResponse(
   message: IncomingMessage,
   stream: Readable = message,
 ): Promise<WireResponse> {
-  const { statusCode: status = 0, statusMessage: statusText, headers } = message;
+  const { statusCode: status = 0, statusMessage: statusText } = message;
   const request = (message as { req?: ClientRequest }).req;
   // The error still reaches whoever reads the stream.
   stream.on("error", () => {});
+  if (hasLostHeaders(message)) {
+    stream.destroy();
+    throw new LimitError(TOO_MANY_HEADERS, { limit: NODE_HEADER_LIMIT });
+  }
+  const headers = withEveryLocation(message);
   // A server that has answered in full does not want the rest of an upload.
   stream.once("end", () => request?.writableFinished === false && request.destroy());
 

@@ -1,6 +1,7 @@
 import { UsageError } from "../errors.js";
 import { httpUrl } from "../url.js";
-import { kindOf } from "../values.js";
+import { kindOf, shown, type Entry } from "../values.js";
+import { fillHost } from "./host.js";
 
 /** An absolute URL, taken apart once. */
 export interface Base {
@@ -9,12 +10,22 @@ export interface Base {
   query: string;
   /** The `authorization` header that its userinfo makes. */
   basic?: string;
+  /** The values that templates in its host were filled with. */
+  hostSegments?: Entry<string>[];
+}
+
+/** A text that is no URL may be a secret in the wrong place, so only what looks like an address is shown. */
+function describe(url: unknown): string {
+  const address =
+    typeof url === "string" &&
+    /^([a-z]+:\/\/)?(localhost|[a-z\d-]+(\.[a-z\d-]+)+)(:\d+)?(?=$|[/?])/.exec(url);
+  return address ? shown(address[0]) : kindOf(url);
 }
 
 export function parseUrl(url: string | URL, relativeTo?: string): Base {
   const parsed = httpUrl(url, relativeTo);
   if (!parsed)
-    throw new UsageError(`expected a URL that starts with http:// or https://, not ${kindOf(url)}.`);
+    throw new UsageError(`expected a URL that starts with http:// or https://, not ${describe(url)}.`);
   const { origin, pathname, search, username, password } = parsed;
   return {
     origin,
@@ -24,9 +35,11 @@ export function parseUrl(url: string | URL, relativeTo?: string): Base {
   };
 }
 
-/** Parses a base URL, whose path may hold templates. */
-export function parseBase(url: string | URL, relativeTo?: string): Base {
-  const base = parseUrl(url, relativeTo);
+/** Parses a base URL, whose host and path may hold templates. */
+export function parseBase(url: string | URL, relativeTo?: string, segments: Entry[] = []): Base {
+  const host = `${url}`.includes("{") ? fillHost(`${url}`, segments) : undefined;
+  const base = parseUrl(host?.url ?? url, relativeTo);
+  if (host?.used.length) base.hostSegments = host.used;
   if (typeof url !== "string" || url.includes("{")) {
     base.path = base.path.replace(/%7B(\+?[\w.$-]+)%7D/g, "{$1}");
   }

@@ -1,6 +1,7 @@
+import { isMissingValue, isReservedName } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
 import { encodeSegment, joinPath } from "./segments.js";
-import type { Route, Target } from "./target.js";
+import type { Target } from "./target.js";
 
 type Action = (...args: never[]) => unknown;
 
@@ -8,6 +9,7 @@ type Action = (...args: never[]) => unknown;
 export interface NodeActions {
   verb(target: Target, method: string, first: unknown, options: unknown): Promise<unknown>;
   helpers: Map<string | symbol, (target: Target, ...args: never[]) => unknown>;
+  describe(target: Target): string;
 }
 
 interface State extends Target {
@@ -18,25 +20,41 @@ interface State extends Target {
 
 const VERBS = /^(get|head|delete|post|put|patch)$/;
 
-// Keys that the language, jest (`@@` marks Immutable.js values) or Vue probe for, and `$` names but OData's.
-const NOT_SEGMENTS =
-  /^(then|toJSON|valueOf|asymmetricMatch|__proto__|__esModule)$|^(__v_|@@|\$(?!(metadata|count|value|ref|batch|links)$))/;
-
 function refuseChange(): never {
-  throw new UsageError("a client cannot be changed. Use $with(options) for a copy with more defaults.");
+  throw new UsageError(
+    "a client cannot be changed or spied on. Use $with(options) for a copy with more defaults, and MockProxy in a test.",
+  );
 }
 
 /** Makes the function that makes nodes. */
-export function nodeFactory({ verb, helpers }: NodeActions): (target: Target) => unknown {
-  // The state is in a closure, where no logger or inspector can reach its secrets.
-  const node = (state: State): unknown => new Proxy(() => state, handler);
-
-  const child = (route: Route, path: string, segment: unknown): State => ({
-    route,
-    path: joinPath(path, encodeSegment(segment)),
-    action: undefined,
-    isVerb: false,
+export function nodeFactory({ verb, helpers, describe }: NodeActions): (target: Target) => unknown {
+  function readState(this: State): State {
+    return this;
+  }
+  // Node's `inspect` looks past a proxy, at its target. Each target is bound from this function, and inherits these.
+  Object.setPrototypeOf(readState, {
+    __proto__: Function.prototype,
+    toString(this: () => State): string {
+      return describe(this());
+    },
+    [Symbol.for("nodejs.util.inspect.custom")](this: object): string {
+      return `[restproxy ${this.toString()}]`;
+    },
   });
+
+  // The state is bound, where no logger or inspector can reach its secrets.
+  const node = (state: State): unknown => new Proxy(readState.bind(state), handler);
+
+  function child({ route, path, template }: Target, value: unknown, isCallForm: boolean): State {
+    const segment = encodeSegment(value);
+    return {
+      route,
+      path: joinPath(path, segment),
+      template: joinPath(template, isCallForm ? "{}" : segment),
+      action: undefined,
+      isVerb: false,
+    };
+  }
 
   const handler: ProxyHandler<() => State> = {
     get(read, key) {
@@ -45,13 +63,13 @@ export function nodeFactory({ verb, helpers }: NodeActions): (target: Target) =>
       if (helper) return (...args: never[]) => helper(state, ...args);
       // Inspectors read `constructor.name` without asking.
       if (key === "constructor") return Object;
-      if (typeof key === "symbol" || NOT_SEGMENTS.test(key)) return;
-      if (/^(undefined|null|NaN|\[object Object\])$/.test(key)) {
+      if (typeof key === "symbol" || isReservedName(key)) return;
+      if (isMissingValue(key)) {
         throw new UsageError(
           `the path segment "${key}" looks like a missing value. If it is meant, use ("${key}").`,
         );
       }
-      const next = child(state.route, state.path, key);
+      const next = child(state, key, false);
       if (VERBS.test(key)) {
         next.isVerb = true;
         next.action = (first, options) => verb(state, key.toUpperCase(), first, options);
@@ -61,14 +79,16 @@ export function nodeFactory({ verb, helpers }: NodeActions): (target: Target) =>
       return node(next);
     },
     apply(read, _, args) {
-      const { route, path, action } = read();
-      if (action) return action(...(args as never[]));
+      const state = read();
+      if (state.action) return state.action(...(args as never[]));
       if (args.length !== 1) throw new UsageError(`a path call takes one segment, not ${args.length}.`);
-      return node(child(route, path, args[0]));
+      return node(child(state, args[0], true));
     },
     set: refuseChange,
     defineProperty: refuseChange,
-    deleteProperty: refuseChange,
+    // A spy that was refused still looks for its verb, and later deletes it.
+    has: (read, key) => VERBS.test(String(key)) || key in read,
+    deleteProperty: (_, key) => VERBS.test(String(key)) || refuseChange(),
   };
 
   return node;

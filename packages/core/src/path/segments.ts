@@ -1,9 +1,11 @@
+import { isDateLike, isoText } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
 import { percentEncode } from "../url.js";
 import { kindOf, textOf } from "../values.js";
 
 export function encodeSegment(value: unknown): string {
-  const text = textOf(value);
+  // A `Date` stays refused, as it has no one form in a path. A library's date would give its text for people.
+  const text = isDateLike(value) && textOf(value) ? isoText(value) : textOf(value);
   if (text === undefined)
     throw new UsageError(`${kindOf(value)} cannot be a path segment. Pass a string or a number.`);
   // WHATWG URL resolves %2e%2e too, so encoding cannot protect a dot segment.

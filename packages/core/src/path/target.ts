@@ -3,7 +3,7 @@ import { UsageError } from "../errors.js";
 import { mergeSettings, type Settings } from "../request/settings.js";
 import { toLayer, type Layer } from "../request/layer.js";
 import { encodeTypedQuery, percentEncode } from "../url.js";
-import { kindOf, tagOf } from "../values.js";
+import { kindOf, classOf } from "../values.js";
 import { parseUrl, type Base } from "./base.js";
 import { joinPath } from "./segments.js";
 import { TEMPLATE } from "./templates.js";
@@ -25,13 +25,16 @@ export interface Route {
 export interface Target {
   route: Route;
   path: string;
+  /** The path, with `{}` for each value that was given in the call form. */
+  template: string;
 }
 
-export function withOptions({ route, path }: Target, options: unknown): Target {
+export function withOptions({ route, path, template }: Target, options: unknown): Target {
   const layer = toLayer(options, route.link?.origin);
   return {
     route: { ...route, layers: [...route.layers, layer], settings: mergeSettings(route.settings, layer) },
     path,
+    template,
   };
 }
 
@@ -41,10 +44,10 @@ const NOT_PATH_TEXT = /* @__PURE__ */ new RegExp(
 );
 
 /** Follows `$path`: a URL replaces all, and a string is appended. */
-export function withResource({ route, path }: Target, resource: unknown): Target {
-  if (tagOf(resource) === "URL") {
+export function withResource({ route, path, template }: Target, resource: unknown): Target {
+  if (classOf(resource) === "URL") {
     const link = parseUrl(resource as URL);
-    const target = { route: { ...route, link, query: "" }, path: "" };
+    const target = { route: { ...route, link, query: "" }, path: "", template: "" };
     return link.basic ? withOptions(target, { headers: { authorization: link.basic } }) : target;
   }
   if (!resource || typeof resource !== "string") {
@@ -61,5 +64,6 @@ export function withResource({ route, path }: Target, resource: unknown): Target
   return {
     route: { ...route, query: [route.query, encodeTypedQuery(typedQuery)].filter(Boolean).join("&") },
     path: more ? joinPath(path, more.replace(/^\//, "")) : path,
+    template: more ? joinPath(template, more.replace(/^\//, "")) : template,
   };
 }

@@ -6,15 +6,15 @@ import { UsageError } from "../errors.js";
 import { findSerializer, mediaType } from "../media-type.js";
 import type { NamedValues } from "../options.js";
 import type { FormBody, JsonBody, MultipartBody } from "../types/bodies.js";
-import { hasEntries, isFunction, kindOf } from "../values.js";
-import { encodeBody, encodeForm, encodeFormData, encodeJson, FORM, FORM_DATA } from "./body.js";
+import { classOf, FORM_DATA_STREAM, hasEntries, isFunction, kindOf } from "../values.js";
+import { encodeBody, encodeForm, encodeFormData, encodeJson, FORM, FORM_DATA, JSON_LABEL } from "./body.js";
 import { encoderOf, makeContent, type Content, type FileSource } from "./content.js";
 import { checkHeaders } from "./headers.js";
 import { relabel, writeMultipart } from "./multipart.js";
 
 /** How a file is described to the server. */
 export interface FileOptions {
-  /** Default: a `File`'s name, else `blob`. */
+  /** Default: the name of a `File`, or of the file that a Node stream reads, else `blob`. */
   filename?: string;
   /** Default: a blob's type, else `application/octet-stream`. */
   type?: string;
@@ -28,15 +28,20 @@ function expect(ok: boolean, helper: string, expected: string, value: unknown): 
 
 /** Sends a value as JSON, even a string or `null`, whatever the default `content-type` is. */
 export function json<Value = any>(value: NoInfer<Value>): JsonBody<Value> {
-  return makeContent("json", value, encodeJson);
+  return makeContent("json", value, encodeJson, JSON_LABEL);
 }
 
 /** Sends fields as `application/x-www-form-urlencoded`. */
 export function form<Fields = any>(fields: NoInfer<Fields>): FormBody<Fields> {
-  return makeContent("form", fields, (value, encoding) => {
-    expect(hasEntries(value), "form", "an object of fields", value);
-    return encodeForm(value as object, encoding);
-  });
+  return makeContent(
+    "form",
+    fields,
+    (value, encoding) => {
+      expect(hasEntries(value), "form", "an object of fields", value);
+      return encodeForm(value as object, encoding);
+    },
+    FORM,
+  );
 }
 
 /** Sends named fields as `multipart/form-data`, or an array of parts as `multipart/mixed` or another `subtype`. */
@@ -47,6 +52,7 @@ export function multipart<Parts = any>(
   return makeContent("multipart", parts, (value, encoding) => {
     const { subtype } = options;
     const { settings, scope } = encoding;
+    if (classOf(value) === FORM_DATA_STREAM) return encodeBody(value, encoding);
     if (!Array.isArray(value)) {
       expect(hasEntries(value), "multipart", "an object of fields or an array of parts", value);
       const takesFields = !subtype || subtype === "form-data";
@@ -61,22 +67,27 @@ export function multipart<Parts = any>(
 
 /** Sends a value under a `content-type` and further headers, as a whole body or as a part. */
 export function content<Value>(value: Value, type: string, headers?: NamedValues): Content<Value, "content"> {
-  return makeContent("content", value, (value, encoding) => {
-    expect(typeof type === "string" && type.includes("/"), "content", "a media type second", type);
-    const media = mediaType(type);
-    // An object is JSON under any type that has no other writer, but XML, which JSON could only garble.
-    const follows =
-      media === FORM ||
-      media === FORM_DATA ||
-      /xml$/.test(media) ||
-      findSerializer(encoding.settings.serializers, media);
-    const payload = encodeBody(value ?? "", { ...encoding, type: follows ? type : undefined });
-    return {
-      ...payload,
-      type: relabel(payload.type, type),
-      headers: { ...payload.headers, ...checkHeaders(headers ?? {}) },
-    };
-  });
+  return makeContent(
+    "content",
+    value,
+    (value, encoding) => {
+      expect(typeof type === "string" && type.includes("/"), "content", "a media type second", type);
+      const media = mediaType(type);
+      // An object is JSON under any type that has no other writer, but XML, which JSON could only garble.
+      const follows =
+        media === FORM ||
+        media === FORM_DATA ||
+        /xml$/.test(media) ||
+        findSerializer(encoding.settings.serializers, media);
+      const payload = encodeBody(value ?? "", { ...encoding, type: follows ? type : undefined });
+      return {
+        ...payload,
+        type: relabel(payload.type, type),
+        headers: { ...payload.headers, ...checkHeaders(headers ?? {}) },
+      };
+    },
+    type,
+  );
 }
 
 /** Names a file, as a part of `multipart()` or as a whole body. */

@@ -1,16 +1,21 @@
+import { isDateLike } from "@restproxy/internal";
 import { isBlob, toBytes, utf8 } from "../bytes.js";
-import { isSource } from "../chunks.js";
+import { bodyChunks, isSource } from "../chunks.js";
 import { UsageError } from "../errors.js";
-import { findSerializer, mediaType } from "../media-type.js";
-import { entriesOf, isFunction, tagOf, textOf, type Entry } from "../values.js";
+import { findSerializer, JSON_TYPE, mediaType, takesJson } from "../media-type.js";
+import { entriesOf, FORM_DATA_STREAM, isFunction, kindOf, classOf, textOf, type Entry } from "../values.js";
 import { encoderOf, type Encoding, type Payload } from "./content.js";
+import type { Serializer } from "../options.js";
+import { readFormDataStream, type FormDataStream } from "./form-data-stream.js";
 import { writeMultipart, type Part } from "./multipart.js";
 import { encodeParams, paramText } from "./params.js";
-import { streamBody } from "./sources.js";
+import { claimStream, streamBody } from "./sources.js";
 import { stringifyJson } from "./stringify-json.js";
 
 export const FORM = "application/x-www-form-urlencoded";
 export const FORM_DATA = "multipart/form-data";
+export const JSON_LABEL = "application/json; charset=utf-8";
+const TEXT = "text/plain; charset=utf-8";
 const BINARY = "application/octet-stream";
 
 /** Encodes a body or a part, by its kind. */
@@ -19,26 +24,55 @@ export function encodeBody(value: unknown, encoding: Encoding): Payload {
   if (encoder) return encoder((value as { value: unknown }).value, encoding);
 
   const text = Object(value) === value ? undefined : textOf(value);
-  if (text !== undefined) {
-    return { body: utf8(text), type: (value === text && encoding.type) || "text/plain; charset=utf-8" };
-  }
+  if (text !== undefined) return textPayload("text", text, (value === text && encoding.type) || TEXT);
   const bytes = toBytes(value);
   if (bytes) return { body: bytes, type: BINARY, filename: "" };
-  if (isBlob(value)) {
-    const { size, type, name = "" } = value as File;
-    // The platform would write a polyfill's blob as "[object Blob]".
-    const body = value instanceof Blob ? value : streamBody(() => (value as Blob).stream(), encoding.scope);
-    return { body, size, type: type || BINARY, filename: name };
-  }
+  if (isBlob(value)) return encodeBlob(value, encoding);
   if (isFunction(value) || isSource(value)) {
-    return { body: streamBody(value, encoding.scope), type: BINARY, filename: "" };
+    return {
+      body: streamBody(value, encoding.scope),
+      type: BINARY,
+      filename: "",
+      nameOnDisk: nameOnDisk(value),
+    };
   }
-  const tag = tagOf(value);
-  if (tag === "URLSearchParams") return encodeForm(value as object, encoding);
-  // The form-data package has the tag, but no entries.
-  if (tag === "FormData" && Symbol.iterator in (value as object))
-    return encodeFormData(value as object, encoding);
-  return encodeObject(value, encoding);
+  switch (classOf(value)) {
+    case "URLSearchParams":
+      return encodeForm(value as object, encoding);
+    case "FormData":
+      return encodeFormData(value as object, encoding);
+    case FORM_DATA_STREAM:
+      return encodeFormDataStream(value as FormDataStream, encoding);
+    default:
+      return encodeObject(value, encoding);
+  }
+}
+
+function textPayload(as: "text" | "json" | "form", text: string, type: string): Payload {
+  return { body: utf8(text), type, written: { as, text } };
+}
+
+function encodeBlob(blob: Blob, { scope }: Encoding): Payload {
+  const { size, type, name = "" } = blob as File;
+  const read = (): unknown => (isFunction(blob.stream) ? blob.stream() : bodyChunks({ body: blob }));
+  // The platform would write another library's blob as "[object Blob]".
+  const body = blob instanceof Blob ? blob : streamBody(read, scope);
+  return { body, size, type: type || BINARY, filename: name };
+}
+
+/** A server's request has a `path` too, but no `bytesRead`. */
+function nameOnDisk(stream: object): string | undefined {
+  const { path } = stream as { path?: string | Uint8Array };
+  return path && "bytesRead" in stream ? `${path}`.split(/[\\/]/).at(-1) : undefined;
+}
+
+function encodeFormDataStream(form: FormDataStream, { scope }: Encoding): Payload {
+  claimStream(form);
+  return {
+    body: streamBody(readFormDataStream(form), scope),
+    type: `${FORM_DATA}; boundary=${form.getBoundary()}`,
+    size: form.hasKnownLength() ? form.getLengthSync() : undefined,
+  };
 }
 
 /** An object follows the `content-type` in force. */
@@ -47,19 +81,27 @@ function encodeObject(value: unknown, encoding: Encoding): Payload {
   if (!label) return encodeJson(value, encoding);
   const type = mediaType(label);
   const serializer = findSerializer(settings.serializers, type);
-  if (serializer) return { body: encodeBody(serializer.serialize(value), encoding).body, type: label };
-  if (/(?<!nd)json(?!l|-seq)|csp-report/.test(type)) return { ...encodeJson(value, encoding), type: label };
-  if (tagOf(value) === "Object") {
+  if (serializer) return serialize(serializer, value, label, encoding);
+  if (takesJson(type)) return { ...encodeJson(value, encoding), type: label };
+  if (classOf(value) === "Object") {
     if (type === FORM) return { ...encodeForm(value as object, encoding), type: label };
     if (type === FORM_DATA) return encodeFormData(value as object, encoding);
   }
   throw new UsageError(
-    `cannot write this object as ${type}. Add one of serializers, or pass json(value) or a string.`,
+    `cannot write ${kindOf(value)} as ${type}. Add one of serializers, or pass json(value) or a string.`,
   );
 }
 
-export function encodeJson(value: unknown, { settings }: Encoding): Payload {
-  return { body: utf8(stringifyJson(value, settings.json)), type: "application/json; charset=utf-8" };
+function serialize(serializer: Serializer, value: unknown, type: string, encoding: Encoding): Payload {
+  const { body, written } = encodeBody(serializer.serialize(value), encoding);
+  return { body, written, type };
+}
+
+export function encodeJson(value: unknown, encoding: Encoding): Payload {
+  const { serializers, json } = encoding.settings;
+  const serializer = findSerializer(serializers, JSON_TYPE);
+  if (serializer) return serialize(serializer, value, JSON_LABEL, encoding);
+  return textPayload("json", stringifyJson(value, json), JSON_LABEL);
 }
 
 function fieldsOf(value: object, { joinFields }: Encoding): Entry[] {
@@ -68,7 +110,7 @@ function fieldsOf(value: object, { joinFields }: Encoding): Entry[] {
 }
 
 export function encodeForm(value: object, encoding: Encoding): Payload {
-  return { body: utf8(encodeParams(fieldsOf(value, encoding), encoding.settings)), type: FORM };
+  return textPayload("form", encodeParams(fieldsOf(value, encoding), encoding.settings), FORM);
 }
 
 export function encodeFormData(value: object, encoding: Encoding, subtype = "form-data"): Payload {
@@ -78,6 +120,8 @@ export function encodeFormData(value: object, encoding: Encoding, subtype = "for
     for (const item of [field].flat()) {
       if (item == null) continue;
       const text = paramText(item);
+      if (text === undefined && isDateLike(item))
+        throw new UsageError(`the field "${name}" is an invalid date.`);
       // A text field has no type, or some servers take it for a file.
       const payload =
         text === undefined ? encodeBody(item, { settings, scope }) : { body: utf8(text), type: "" };

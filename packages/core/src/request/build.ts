@@ -6,6 +6,8 @@ import { mergeEntries, type Entry } from "../values.js";
 import { VERSION } from "../version.js";
 import { inBrowser } from "../runtime.js";
 import { encodeBody, FORM, FORM_DATA } from "./body.js";
+import { refuseHostTemplate } from "../path/host.js";
+import { bodyUnder } from "./charset.js";
 import { checkHeaders, pickHeaders } from "./headers.js";
 import { relabel, sizeOf } from "./multipart.js";
 import { encodeQuery } from "./params.js";
@@ -17,7 +19,7 @@ export function takesBody(method: string): boolean {
   return method === "POST" || method === "PUT" || method === "PATCH";
 }
 
-function accept({ as, serializers }: Settings): string {
+export function acceptHeader({ as, serializers }: Settings): string {
   const read = typeof as === "object" && as.accept;
   const more = serializers?.flatMap(({ types }) =>
     types.filter((type) => type[0] !== "*").map((type) => `${type}, `),
@@ -38,9 +40,18 @@ export function buildRequest(call: Call, draft: Draft): Outgoing {
   let type = draft.headers["content-type"];
   // Only a call's own `content-type` labels every kind of body.
   const label = own.headers?.["content-type"] && type;
-  const headers = pickHeaders({ accept: accept(settings), "user-agent": USER_AGENT, ...draft.headers });
+  const headers = pickHeaders({ accept: acceptHeader(settings), "user-agent": USER_AGENT, ...draft.headers });
   if (type && !label) delete headers["content-type"];
-  const request: Outgoing = { method, url: "", headers, body: undefined, transport: settings.transport };
+  const request: Outgoing = {
+    method,
+    url: "",
+    headers,
+    body: undefined,
+    transport: settings.transport,
+    headerNames: draft.headerNames,
+  };
+  // A wrapped instance's base is read at each call, and an interceptor may have been meant to fill it.
+  if (draft.url.includes("{")) refuseHostTemplate(draft.url);
 
   if (body == null && takesBody(method) && fields.some((entry) => entry[1] !== null)) {
     body = {};
@@ -48,11 +59,13 @@ export function buildRequest(call: Call, draft: Draft): Outgoing {
   }
 
   if (body != null) {
-    if (method === "GET" || method === "HEAD")
-      throw new UsageError(`${method} cannot have a body. Use params.`);
+    if (method === "HEAD") throw new UsageError("HEAD cannot have a body. Use params.");
+    if (method === "GET" && !draft.allowsGetBody)
+      throw new UsageError('GET cannot have a body here. Use params, or $request("GET", { body }).');
     const joinFields = (inBody: Entry[]): Entry[] => {
-      const given = fields.filter((entry) => own.fields?.includes(entry));
-      const defaults = fields.filter((entry) => !given.includes(entry) && entry[1] !== null);
+      const ownFields = new Set(own.fields);
+      const given = fields.filter((entry) => ownFields.has(entry));
+      const defaults = fields.filter((entry) => !ownFields.has(entry) && entry[1] !== null);
       const joined = mergeEntries([...inBody, ...given], defaults);
       request.hasDefaultFields = joined.length > inBody.length + given.length;
       fields = [];
@@ -64,21 +77,19 @@ export function buildRequest(call: Call, draft: Draft): Outgoing {
       type,
       joinFields: takesBody(method) ? joinFields : undefined,
     });
-    const size = sizeOf(payload);
+    const given =
+      own.headers?.["content-type"] === null ? null : label ? relabel(payload.type, label) : payload.type;
+    request.body = bodyUnder(payload, payload.headers?.["content-type"] ?? given);
+    const size = sizeOf({ body: request.body, size: payload.size });
     const stated = headers["content-length"];
     if (stated && size !== undefined && +stated !== size) {
       throw new UsageError(
         `the body has ${size} bytes, which is not its content-length. Leave that header out.`,
       );
     }
-    request.body = payload.body;
     request.headers = pickHeaders({
       ...headers,
-      ...checkHeaders({
-        "content-type":
-          own.headers?.["content-type"] === null ? null : label ? relabel(payload.type, label) : payload.type,
-        "content-length": payload.size,
-      }),
+      ...checkHeaders({ "content-type": given, "content-length": payload.size }),
       ...payload.headers,
     });
   }

@@ -1,6 +1,6 @@
 import { UsageError } from "../errors.js";
 import type { Options } from "../options.js";
-import { hasEntries, isFunction, isRecord, kindOf } from "../values.js";
+import { hasEntries, isFunction, isRecord, kindOf, shown } from "../values.js";
 
 type Rule = [expected: string, test: (value: never, name: string) => unknown];
 type Rules = Record<string, Rule>;
@@ -84,17 +84,71 @@ const RULES: Record<keyof Options, Rule> = {
   result: flag,
 };
 
+/** What other libraries call our options, and what to write in their place. */
+const OTHER_NAMES: Record<string, string> = {
+  searchParams: "params",
+  query: "params",
+  qs: "params",
+  data: "body, or the verb's first argument",
+  form: "form(fields) as the body",
+  method: "$request(method)",
+  url: "$path(url)",
+  baseURL: "the first argument of createClient",
+  baseUrl: "the first argument of createClient",
+  prefixUrl: "the first argument of createClient",
+  responseType: "as",
+  paramsSerializer: "paramStyle",
+  maxRedirects: "redirects",
+  followRedirect: "redirects",
+  redirect: "redirects",
+  maxContentLength: "maxResponseSize",
+  retries: "retry",
+  cancelToken: "signal",
+  throwHttpErrors: "result: true",
+  validateStatus: "result: true",
+  hooks: "middleware",
+  interceptors: "middleware",
+  username: "auth: basicAuth(username, password)",
+  password: "auth: basicAuth(username, password)",
+};
+
+/** The settings of fetch, axios and got that go to them through `transport`. */
+const TRANSPORT_NAMES =
+  "credentials withCredentials mode cache keepalive referrer referrerPolicy integrity priority next agent httpAgent httpsAgent dispatcher proxy adapter https http2 socketPath";
+
+function mendFor(name: string, rules: Rules): string {
+  const names = Object.keys(rules);
+  const loosely = (text: string): string => text.toLowerCase().replace(/s$/, "");
+  const alike = names.find((known) => loosely(known) === loosely(name));
+  if (alike) return `Use ${alike}.`;
+  if (rules === RULES && Object.hasOwn(OTHER_NAMES, name)) return `Use ${OTHER_NAMES[name]}.`;
+  if (rules === RULES && TRANSPORT_NAMES.split(" ").includes(name)) return `Use transport: { ${name} }.`;
+  return `The options are ${names.join(", ")}.`;
+}
+
+/** The options that may be given a credential by mistake, whose value is therefore never shown. */
+const MAY_BE_SECRET = /* @__PURE__ */ new Set([
+  "headers",
+  "params",
+  "fields",
+  "segments",
+  "cookies",
+  "transport",
+  "auth",
+  "trustedOrigins",
+  "cookieJar",
+  "json",
+]);
+
 function check(options: Record<string, unknown>, rules: Rules, prefix: string): true {
   for (const name in options) {
     const value = options[name];
-    if (!Object.hasOwn(rules, name)) {
-      throw new UsageError(
-        `unknown option "${prefix}${name}". The options are ${Object.keys(rules).join(", ")}.`,
-      );
-    }
+    if (!Object.hasOwn(rules, name))
+      throw new UsageError(`unknown option "${prefix}${name}". ${mendFor(name, rules)}`);
     const [expected, test] = rules[name]!;
     if (value !== undefined && !test(value as never, name)) {
-      throw new UsageError(`the option ${prefix}${name} must be ${expected}, not ${kindOf(value)}.`);
+      const given = MAY_BE_SECRET.has(name) ? kindOf(value) : shown(value);
+      throw new UsageError(`the option ${prefix}${name} must be ${expected}, not ${given}.`);
     }
   }
   return true;

@@ -1,12 +1,13 @@
 import type { Call, Draft } from "../call.js";
 import { UsageError } from "../errors.js";
+import { checkHostSegments } from "../path/host.js";
 import { joinPath } from "../path/segments.js";
 import type { Target } from "../path/target.js";
 import { fillTemplates } from "../path/templates.js";
 import { appendQuery } from "../url.js";
 import type { Entry } from "../values.js";
 import { settingsFor } from "./origins.js";
-import { encodeValue, isNamed } from "./params.js";
+import { encodeValue, namesInQuery } from "./params.js";
 
 /** Works out the URL, and the settings that may go to it. */
 export function draftRequest(call: Call, { route: { link, query: typedQuery }, path }: Target): Draft {
@@ -18,6 +19,7 @@ export function draftRequest(call: Call, { route: { link, query: typedQuery }, p
   }
   const settings = (call.settings = settingsFor(call, base.origin));
   let { params, fields } = settings;
+  if (base.hostSegments) checkHostSegments(base.hostSegments, settings.segments);
 
   const valueOf = (name: string): unknown => {
     const find = (entries: Entry[]): unknown => entries.find((entry) => entry[0] === name)?.[1];
@@ -35,11 +37,11 @@ export function draftRequest(call: Call, { route: { link, query: typedQuery }, p
 
   if (query || link?.query) {
     // A default adds only a name that the query lacks.
-    const typed = new URLSearchParams(`${link?.query ?? ""}&${query}`);
-    const lacks = (own: Entry[] | undefined) => (entry: Entry) =>
-      own?.includes(entry) || !isNamed(typed, entry[0]);
-    params = params.filter(lacks(call.own.params));
-    fields = fields.filter(lacks(call.own.fields));
+    const typed = namesInQuery(`${link?.query ?? ""}&${query}`);
+    const own = new Set([...(call.own.params ?? []), ...(call.own.fields ?? [])]);
+    const isAdded = (entry: Entry): boolean => own.has(entry) || !typed.has(entry[0]);
+    params = params.filter(isAdded);
+    fields = fields.filter(isAdded);
   }
 
   return {
@@ -50,6 +52,7 @@ export function draftRequest(call: Call, { route: { link, query: typedQuery }, p
     params,
     fields,
     headers: settings.headers,
+    headerNames: settings.headerNames,
     body: settings.body,
   };
 }

@@ -1,5 +1,7 @@
 import { UsageError } from "../errors.js";
-import { entriesOf, textOf } from "../values.js";
+import { isHarmlessHeader } from "../secrets.js";
+import { entriesOf, kindOf, textOf } from "../values.js";
+import type { WireRequest } from "../wire.js";
 
 /** `null` marks a default that was removed. */
 export type HeaderChanges = Record<string, string | null>;
@@ -16,7 +18,14 @@ function checkName(given: string): string {
 
 function checkValue(name: string, value: unknown): string {
   const text = textOf(value);
-  if (text === undefined || /[^\t -~\x80-\xff]/.test(text)) {
+  if (text !== undefined && /[\r\n]$/.test(text)) {
+    throw new UsageError(
+      `the header ${name} ends in a line break, as text from a file does. Call trim() on it.`,
+    );
+  }
+  if (text === undefined)
+    throw new UsageError(`the header ${name} must be Latin-1 text, not ${kindOf(value)}.`);
+  if (/[^\t -~\x80-\xff]/.test(text)) {
     throw new UsageError(`the header ${name} must be Latin-1 text on one line. Encode its value first.`);
   }
   if (name === "transfer-encoding") throw new UsageError(`the header ${name} is the transport's to set.`);
@@ -32,6 +41,37 @@ export function checkHeaders(headers: object): HeaderChanges {
     checked[name] = value === null ? value : checkValue(name, value);
   }
   return checked;
+}
+
+/** Names that were typed with capitals, by their lower-case form. */
+export type HeaderNames = Readonly<Record<string, string>>;
+
+/** Adds the spellings among `typed` to those that are known. */
+export function withSpellings(
+  known: HeaderNames | undefined,
+  typed: Iterable<string>,
+): HeaderNames | undefined {
+  let names: Record<string, string> | undefined;
+  for (const name of typed) {
+    const lowerCase = name.toLowerCase();
+    if (name !== lowerCase) (names ??= { ...known })[lowerCase] = name;
+  }
+  return names ?? known;
+}
+
+/** For an adapter: `headers` under the names as the user typed them. Default: the request's own headers. */
+export function spelledHeaders<Value = string>(
+  request: Pick<WireRequest, "headers" | "headerNames">,
+  headers = request.headers as Record<string, Value>,
+): Record<string, Value> {
+  const { headerNames } = request;
+  if (!headerNames) return headers;
+  return Object.fromEntries(
+    Object.entries(headers).map(([name, value]) => [
+      Object.hasOwn(headerNames, name) ? headerNames[name] : name,
+      value,
+    ]),
+  );
 }
 
 /** The same for headers that a callback has had, of which only the changed ones need checking. */
@@ -64,5 +104,5 @@ export function pickHeaders(
 
 /** The headers that hold no credentials, and so may go to any origin. */
 export function harmlessHeaders(headers: HeaderChanges): Record<string, string> {
-  return pickHeaders(headers, (name) => /^(accept|if-|content-|user-agent$|range$)/.test(name));
+  return pickHeaders(headers, isHarmlessHeader);
 }

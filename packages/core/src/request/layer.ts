@@ -1,9 +1,9 @@
 import { UsageError } from "../errors.js";
 import type { Options, RetryOptions } from "../options.js";
 import { parseUrl } from "../path/base.js";
-import { entriesOf, type Entry } from "../values.js";
+import { entriesOf, namesOf, type Entry } from "../values.js";
 import { checkOptions } from "./check-options.js";
-import { checkHeaders, type HeaderChanges } from "./headers.js";
+import { checkHeaders, withSpellings, type HeaderChanges, type HeaderNames } from "./headers.js";
 
 /** The options that merge by name and keep their order. */
 export const LISTS = ["params", "fields", "segments", "cookies"] as const;
@@ -13,8 +13,11 @@ type Lists = { [Name in (typeof LISTS)[number]]?: Entry[] };
 /** One `Options` object, checked, copied and with no `undefined` in it. */
 export interface Layer extends Omit<Options, keyof Lists | "headers" | "retry" | "trustedOrigins">, Lists {
   headers?: HeaderChanges;
-  /** The same in their own letter case, which a wrapped instance's interceptors may look for. */
-  typedHeaders?: object;
+  headerNames?: HeaderNames;
+  /** A wrapped instance's own way to read text. */
+  decodeText?: (bytes: Uint8Array) => string;
+  /** The codes of the network errors that a wrapped instance retries. */
+  retryCodes?: readonly string[];
   retry?: RetryOptions;
   trustedOrigins?: string[];
   /** The origin of the node that was given these options, where it is not the base's. */
@@ -33,7 +36,10 @@ export function toLayer(options: unknown = {}, origin?: string, forCall?: boolea
       : value;
   }
   const { headers, retry, trustedOrigins } = options;
-  if (headers) layer.headers = checkHeaders((layer.typedHeaders = headers));
+  if (headers) {
+    layer.headers = checkHeaders(headers);
+    layer.headerNames = withSpellings(undefined, namesOf(entriesOf(headers)));
+  }
   if (layer.headers?.authorization) layer.auth ??= false;
   if (retry === false || typeof retry === "number") layer.retry = { limit: +retry };
   if (trustedOrigins) layer.trustedOrigins = trustedOrigins.map((url) => parseUrl(url).origin);

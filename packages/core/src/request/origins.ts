@@ -1,4 +1,7 @@
 import type { Call } from "../call.js";
+import type { Refused } from "../response/http-error.js";
+import { isHarmlessHeader } from "../secrets.js";
+import { originOf } from "../url.js";
 import type { WireRequest } from "../wire.js";
 import { checkHeaders, harmlessHeaders } from "./headers.js";
 import type { Layer } from "./layer.js";
@@ -19,6 +22,22 @@ export function settingsFor(call: Call, origin: string): Settings {
   return mergeLayers(
     call.layers.map((layer) => (layer.origin === origin ? layer : withoutCredentials(layer))),
   );
+}
+
+function hasCredentials({ base, all, client }: Call): boolean {
+  const { auth, params, fields, cookies, headers, configureRequest, middleware } = all;
+  const hasValues = params.length + fields.length + cookies.length + middleware.length > 0;
+  const hasHeaders = Object.keys(headers).some((name) => !isHarmlessHeader(name));
+  // A wrapped instance's interceptors may have added some.
+  return hasValues || hasHeaders || !!(auth || configureRequest || base?.basic || client.inherited?.("GET"));
+}
+
+/** What an `HttpError` may say of the call's latest request. */
+export function refusedRequest(call: Call): Refused {
+  const { url, headers } = call.sent ?? { url: call.url, headers: {} };
+  const origin = originOf(url);
+  const isWithheld = !isTrusted(call, origin) && !headers.authorization && hasCredentials(call);
+  return { url, headers, fields: call.all.fields, withheldFrom: isWithheld ? origin : undefined };
 }
 
 /** Callbacks still run, but on a copy, of which only the harmless headers count. */

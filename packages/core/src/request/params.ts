@@ -1,6 +1,8 @@
+import { isDateLike, isoText } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
+import { mask } from "../mask.js";
 import { encodeTypedQuery, percentEncode } from "../url.js";
-import { entriesOf, hasEntries, isRecord, kindOf, tagOf, textOf, type Entry } from "../values.js";
+import { entriesOf, hasEntries, isRecord, kindOf, shown, textOf, type Entry } from "../values.js";
 import type { Layer } from "./layer.js";
 import { stringifyJson } from "./stringify-json.js";
 
@@ -28,23 +30,31 @@ export function raw(text: string): Raw {
   return Object.assign(new RawText(text), { [RAW]: true });
 }
 
-function isRaw(value: unknown): boolean {
+export function isRaw(value: unknown): boolean {
   return !!(value as { [RAW]?: true } | null)?.[RAW];
 }
 
 /** The text of a parameter that is no array or record. */
 export function paramText(value: unknown): string | undefined {
-  return textOf(value) ?? (tagOf(value) === "Date" ? ((value as Date).toJSON() ?? undefined) : undefined);
+  return isDateLike(value) ? isoText(value) : textOf(value);
 }
 
 export function encodeValue(name: string, value: unknown): string {
   const text = paramText(value);
+  if (text === undefined && isDateLike(value))
+    throw new UsageError(`the parameter "${name}" cannot be an invalid date.`);
   if (text === undefined) {
     throw new UsageError(
       `the parameter "${name}" cannot be ${kindOf(value)}. Pass text, or multipart() for a file.`,
     );
   }
   return isRaw(value) ? encodeTypedQuery(text) : percentEncode(text);
+}
+
+const MAX_DEPTH = 1000;
+
+function isNested(value: unknown): value is object {
+  return typeof value === "object" && isRecord(value) && !isDateLike(value);
 }
 
 /** Writes `name=value` pairs. */
@@ -61,11 +71,13 @@ export function encodeParams(
   function add(name: string, value: unknown, parents: unknown[]): void {
     if (value == null) return;
     if (parents.includes(value)) throw new UsageError(`the parameter "${name}" is circular.`);
+    if (parents.length > MAX_DEPTH)
+      throw new UsageError(`the parameter "${name.slice(0, 40)}…" is nested too deeply.`);
     if (Array.isArray(value)) {
       const items = value.filter((item) => item != null);
       // Only indices keep the members of nested items together.
-      const nested = items.some((item) => Array.isArray(item) || (objects !== "json" && isRecord(item)));
-      if (arrays === "comma" && !nested && !items.some(isRecord)) {
+      const nested = items.some((item) => Array.isArray(item) || (objects !== "json" && isNested(item)));
+      if (arrays === "comma" && !nested && !items.some(isNested)) {
         if (items.length) write(name, items.map((item) => encodeValue(name, item)).join());
         return;
       }
@@ -73,7 +85,7 @@ export function encodeParams(
         const suffix = arrays === "brackets" ? "[]" : arrays === "indices" || nested ? `[${index}]` : "";
         add(name + suffix, item, [...parents, value]);
       });
-    } else if (typeof value !== "object" || !isRecord(value)) {
+    } else if (!isNested(value)) {
       write(name, encodeValue(name, value));
     } else if (!objects) {
       throw new UsageError(
@@ -102,18 +114,29 @@ export function encodeQuery(entries: Entry[], settings: Layer): string {
     .join("&");
 }
 
-/** Whether a query has a parameter, where `a[]` and `a[b]` count as `a`. */
-export function isNamed(query: URLSearchParams, name: string): boolean {
-  return [...query.keys()].some((key) => `${key}[`.startsWith(`${name}[`));
+/** The names in a query, where `a[]` and `a[b]` also count as `a`. */
+export function namesInQuery(query: string): Set<string> {
+  const names = new Set<string>();
+  for (const key of new URLSearchParams(query).keys()) {
+    names.add(key);
+    for (let end = key.indexOf("["); end >= 0; end = key.indexOf("[", end + 1)) names.add(key.slice(0, end));
+  }
+  return names;
+}
+
+/** True for text that was surely meant as a path, as axios takes one. */
+export function isPathText(value: unknown): value is string {
+  return typeof value === "string" && value.startsWith("/") && !/\s/.test(value);
 }
 
 /** Reads the first argument of `get`, `head` and `delete`, and catches what was meant for another place. */
 export function paramsArgument(params: unknown, verb: string): Entry[] {
   verb = verb.toLowerCase();
   if (!hasEntries(params)) {
-    throw new UsageError(
-      `${verb}() takes an object of params, not ${kindOf(params)}. For an id, write (id).${verb}().`,
-    );
+    const mend = isPathText(params)
+      ? `For a path, write $path(${shown(mask(params))}).${verb}().`
+      : `For an id, write (id).${verb}().`;
+    throw new UsageError(`${verb}() takes an object of params, not ${kindOf(params)}. ${mend}`);
   }
   const entries = entriesOf(params);
   for (const [name, value] of entries) {

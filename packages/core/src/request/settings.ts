@@ -24,10 +24,20 @@ export const NO_SETTINGS: Settings = {
   signals: [],
 };
 
+/** A header is spelled as the nearest layer that gives it spells it. */
+function mergeSpellings(defaults: Settings, { headers = {}, headerNames }: Layer): Layer["headerNames"] {
+  if (!defaults.headerNames) return headerNames;
+  const kept = Object.entries(defaults.headerNames).filter(([name]) => !Object.hasOwn(headers, name));
+  return { ...Object.fromEntries(kept), ...headerNames };
+}
+
 export function mergeSettings(defaults: Settings, layer: Layer): Settings {
   const merged = Object.assign({}, defaults, layer) as Settings;
   const { headers, transport, middleware, signal } = layer;
-  if (headers) merged.headers = { ...defaults.headers, ...headers };
+  if (headers) {
+    merged.headers = { ...defaults.headers, ...headers };
+    merged.headerNames = mergeSpellings(defaults, layer);
+  }
   for (const name of LISTS) if (layer[name]) merged[name] = mergeEntries(layer[name], defaults[name]);
   if (middleware) merged.middleware = [...defaults.middleware, ...middleware];
   if (signal) merged.signals = [...defaults.signals, signal];

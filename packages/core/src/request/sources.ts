@@ -2,7 +2,7 @@ import { isBytes } from "../bytes.js";
 import { isSource, watch, type Source } from "../chunks.js";
 import { UsageError } from "../errors.js";
 import { Scope } from "../scope.js";
-import { ignore, isFunction, kindOf } from "../values.js";
+import { ignore, isFunction, isObject, kindOf } from "../values.js";
 import type { WireBody } from "../wire.js";
 
 // Registered, since a body helper may come from another copy of the package.
@@ -32,20 +32,72 @@ export function streamOf(
   return stream;
 }
 
+/** Refuses a stream that is known to have been read, and marks one that will not show it. */
+export function claimStream(stream: object): void {
+  const state = stream as { locked?: boolean; destroyed?: boolean; readableEnded?: boolean };
+  if (state.locked || state.destroyed || state.readableEnded || taken.has(stream)) throw new UsageError(USED);
+  if ("on" in stream || "next" in stream) taken.add(stream);
+}
+
+/** Whether anything has been read from a web stream. Only `Response` tells on every platform. */
+function isDisturbed(stream: ReadableStream): boolean {
+  const onNode = Reflect.get(stream, Symbol.for("nodejs.stream.disturbed"));
+  if (typeof onNode === "boolean") return onNode;
+  try {
+    if (globalThis.Response) new Response(stream);
+    return false;
+  } catch {
+    return true;
+  }
+}
+
+/** The rest of a web stream whose start was read is a body. If there is no rest, all of it was lost. */
+function restOf(stream: ReadableStream): Source {
+  const reader = stream.getReader();
+  let hasGiven = false;
+  const rest: AsyncIterableIterator<unknown> = {
+    [Symbol.asyncIterator]: () => rest,
+    async next() {
+      const step = await reader.read();
+      if (step.done && !hasGiven) throw new UsageError(USED);
+      hasGiven = true;
+      return step as IteratorResult<unknown>;
+    },
+    return: () => reader.cancel().then(() => ({ done: true, value: undefined })),
+  };
+  return rest;
+}
+
+/** True for the request that a Node server is handling. A client's response has no `method`. */
+function isServerRequest(stream: object): stream is AsyncIterable<unknown> {
+  return "httpVersion" in stream && !!(stream as { method?: unknown }).method;
+}
+
+/** To destroy a server's request would close the socket that its answer must take, so the rest is read and dropped. */
+function withoutDestroying(request: AsyncIterable<unknown>): Source {
+  let chunks: AsyncIterator<unknown> | undefined;
+  const view: AsyncIterableIterator<unknown> = {
+    [Symbol.asyncIterator]: () => view,
+    next: () => (chunks ??= request[Symbol.asyncIterator]()).next(),
+    async return() {
+      // Node drops the body of an untouched request by itself, and until then the server may still use it.
+      if (!chunks) taken.delete(request);
+      else while (!(await chunks.next()).done);
+      return { done: true, value: undefined };
+    },
+  };
+  return view;
+}
+
 /** Takes charge of a user's stream, which is closed when the call ends, read or not. */
 function adopt(source: unknown, scope: Scope): AsyncIterableIterator<Uint8Array> {
   if (!isSource(source)) throw new UsageError(`a body function must return a stream, not ${kindOf(source)}.`);
-  const state = source as {
-    locked?: boolean;
-    destroyed?: boolean;
-    readableEnded?: boolean;
-    on?(event: string, listener: () => void): void;
-  };
-  if (state.locked || state.destroyed || state.readableEnded || taken.has(source)) throw new UsageError(USED);
-  if (state.on || "next" in source) taken.add(source);
+  claimStream(source);
   // A Node stream that fails before it is read, a missing file for one, would otherwise end the process.
-  state.on?.("error", ignore);
-  return watch(source, new Scope(scope));
+  (source as { on?(event: string, listener: () => void): void }).on?.("error", ignore);
+  if (source.getReader && isDisturbed(source as ReadableStream))
+    return watch(restOf(source as ReadableStream), new Scope(scope));
+  return watch(isServerRequest(source) ? withoutDestroying(source) : source, new Scope(scope));
 }
 
 export function streamBody(source: Source | (() => unknown), scope: Scope): AsyncIterable<Uint8Array> {
@@ -59,11 +111,13 @@ export function streamBody(source: Source | (() => unknown), scope: Scope): Asyn
 }
 
 /** Closes the streams of a body that was refused before they were reached, those in a helper's parts too. */
-export function closeSources(body: unknown, ended: Scope, depth = 6): void {
+export function closeSources(body: unknown, ended: Scope, depth = 6, seen = new Set<unknown>()): void {
+  if (!isObject(body) || seen.has(body)) return;
+  seen.add(body);
   try {
     if (isSource(body)) adopt(body, ended);
-    else if (depth && typeof body === "object" && !isBytes(body)) {
-      for (const member of Object.values(body ?? {})) closeSources(member, ended, depth - 1);
+    else if (depth && !isBytes(body)) {
+      for (const member of Object.values(body)) closeSources(member, ended, depth - 1, seen);
     }
   } catch {
     // It is closed already, or another call is sending it.

@@ -1,3 +1,4 @@
+import { overSizeMessage } from "@restproxy/internal";
 import { concat, isBytes, NO_BYTES } from "../bytes.js";
 import type { Call } from "../call.js";
 import { reportProgress } from "../delivery/progress.js";
@@ -39,12 +40,10 @@ export function bufferBody(response: WireResponse, call: Call): Uint8Array | Pro
   const limit = ok ? maxResponseSize(call) : ERROR_BODY_SIZE;
   const count = ok ? downloadCounter(response, call) : undefined;
 
+  const overLimit = (): LimitError => new LimitError(overSizeMessage(limit), { limit });
+
   const check = (bytes: Uint8Array, size: number): Uint8Array => {
-    if (ok && size > limit) {
-      throw new LimitError(`the body is over ${limit} bytes. Raise maxResponseSize, or stream it.`, {
-        limit,
-      });
-    }
+    if (ok && size > limit) throw overLimit();
     count?.(bytes.length);
     return size > limit ? bytes.subarray(0, limit - size) : bytes;
   };
@@ -61,5 +60,7 @@ export function bufferBody(response: WireResponse, call: Call): Uint8Array | Pro
   };
 
   const body = response.body ?? NO_BYTES;
-  return isBytes(body) ? check(body, body.length) : read(body);
+  if (isBytes(body)) return check(body, body.length);
+  if (ok && Number(headerOf(response, "content-length")) > limit) throw overLimit();
+  return read(body);
 }

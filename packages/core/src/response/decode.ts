@@ -1,77 +1,115 @@
-import { HttpError } from "../errors.js";
-import { findSerializer, mediaType } from "../media-type.js";
+import { findSerializer, isJsonType, isXmlType, JSON_TYPE, mediaType } from "../media-type.js";
+import type { Serializer } from "../options.js";
 import type { Layer } from "../request/layer.js";
 import { need } from "../runtime.js";
 import type { WireResponse } from "../wire.js";
-import { headerOf, toHeaders } from "./headers.js";
+import { headerOf } from "./headers.js";
 import { parseError, parseJson } from "./parse-json.js";
-import { decodeText } from "./text.js";
+import { decodeText, faultOf, isZstd, STILL_ZSTD, type Decoded } from "./text.js";
+
+/** The options that say how a body is read. */
+export type Reading = Pick<Layer, "as" | "json" | "serializers" | "decodeText">;
 
 /** Node's buffers may be views of a shared pool, and print and compare differently. */
 function ownBytes(bytes: Uint8Array): Uint8Array {
-  return bytes.length > 1 << 16 && bytes.length === bytes.buffer.byteLength
-    ? new Uint8Array(bytes.buffer)
-    : new Uint8Array(bytes);
+  const isLargeAndWhole = bytes.length > 65_536 && bytes.length === bytes.buffer.byteLength;
+  return isLargeAndWhole ? new Uint8Array(bytes.buffer) : new Uint8Array(bytes);
 }
 
-/** Turns a buffered body into a result. */
-export function decodeBody(response: WireResponse, { as, json, serializers }: Layer): unknown {
-  const { status } = response;
+function isTextual(type: string): boolean {
+  return (
+    type.startsWith("text/") || isXmlType(type) || type.endsWith("script") || type.endsWith("urlencoded")
+  );
+}
+
+function typeOf(response: WireResponse): string {
+  return headerOf(response, "content-type") ?? "";
+}
+
+function readText(response: WireResponse, reading: Reading): Decoded {
   const bytes = response.body as Uint8Array;
-  const label = headerOf(response, "content-type") ?? "";
-  if (as === "bytes") return ownBytes(bytes);
-  if (as === "blob") return new (need("Blob"))([bytes as BlobPart], { type: label });
-  if (as === "text") return decodeText(bytes, label);
-  if (!bytes.length) return;
+  if (reading.decodeText) return { text: reading.decodeText(bytes), charset: "" };
+  return decodeText(bytes, typeOf(response));
+}
 
-  const type = mediaType(label);
-  const isJson = as === "json" || /^(application\/|text\/(x-)?|.*\+)json$/.test(type);
-  const serializer = isJson ? undefined : findSerializer(serializers, type);
-  if (!isJson && !serializer && !/^$|^text\/|[/+]xml$|script$|urlencoded$/.test(type)) return ownBytes(bytes);
+function unreadable(response: WireResponse, problem: string, text: string, form = "text"): Error {
+  const coding = headerOf(response, "content-encoding");
+  const facts = [response.status, mediaType(typeOf(response)), ...(coding ? [`coded as ${coding}`] : [])];
+  const message = `${problem} (${facts.join(", ")}). Pass { as: "${form}" } to read it.`;
+  return parseError(isZstd(response.body as Uint8Array) ? STILL_ZSTD : message, response.status, text);
+}
 
-  const fail = (problem: string): Error =>
-    parseError(
-      `${problem} (${status}, ${type}). Pass { as: "text" } to read it.`,
-      status,
-      decodeText(bytes, label),
-    );
-  const text = decodeText(bytes, label, true);
-  if (text === undefined) {
-    if (type || isJson) throw fail("the body is not valid in its charset");
-    return ownBytes(bytes);
-  }
-  if (isJson) return parseJson(text, status, json);
+function undecodable(response: WireResponse, decoded: Decoded): Error {
+  const form = decoded.fault === "invalid" ? "text" : "bytes";
+  return unreadable(response, `the body ${faultOf(decoded)}`, decoded.text, form);
+}
+
+function parseWith(serializer: Serializer, text: string, response: WireResponse): unknown {
   try {
-    if (serializer) return serializer.parse(text);
-    if (/^\s*[{[]/.test(text)) return parseJson(text, status, json);
+    return serializer.parse(text);
   } catch (error) {
     const { name, message } = Object(error) as Error;
-    if (name !== (serializer ? "SyntaxError" : "ParseError")) throw error;
-    if (serializer) throw fail(message);
+    throw name === "SyntaxError" ? unreadable(response, message, text) : error;
   }
-  if (type === "text/html" && /^\s*</.test(text)) throw fail("expected data, got an HTML page");
+}
+
+/** Reads text that has no parser of its own. Servers often send JSON under such a type. */
+function sniff(text: string, type: string, response: WireResponse, { json }: Reading): unknown {
+  try {
+    if (/^\s*[{[]/.test(text)) return parseJson(text, response.status, json);
+  } catch (error) {
+    if ((error as Error | undefined)?.name !== "ParseError") throw error;
+  }
+  if (type === "text/html" && /^\s*</.test(text))
+    throw unreadable(response, "expected data, got an HTML page", text);
   return text;
 }
 
-/** The body of a response outside 2xx: parsed if it can be, else text. */
-export function decodeErrorBody(response: WireResponse, { json, serializers }: Layer): unknown {
-  try {
-    const body = decodeBody(response, { json, serializers });
-    if (!ArrayBuffer.isView(body)) return body;
-  } catch {
-    // The status is the news, and the text is still given.
-  }
-  return decodeBody(response, { as: "text" });
+function decodeByType(response: WireResponse, reading: Reading): unknown {
+  const bytes = response.body as Uint8Array;
+  const labelled = mediaType(typeOf(response));
+  const type = reading.as === "json" && !isJsonType(labelled) ? JSON_TYPE : labelled;
+  const isJson = isJsonType(type);
+  const serializer = findSerializer(reading.serializers, type);
+  const isCoded = headerOf(response, "content-encoding") !== undefined && isZstd(bytes);
+  if (isCoded) throw parseError(STILL_ZSTD, response.status, "");
+  // An instance that names its encoding wants text of every type, and with base64 even JSON is no longer JSON.
+  if (reading.decodeText && !reading.as && !serializer)
+    return sniff(reading.decodeText(bytes), "", response, reading);
+  if (type && !isJson && !serializer && !isTextual(type)) return ownBytes(bytes);
+
+  const decoded = readText(response, reading);
+  if (decoded.fault && !type) return ownBytes(bytes);
+  if (decoded.fault) throw undecodable(response, decoded);
+  const { text } = decoded;
+  // Rails answers `head :ok` with one space.
+  if (isJson && !/[^ \t\r\n]/.test(text)) return undefined;
+  if (serializer) return parseWith(serializer, text, response);
+  return isJson ? parseJson(text, response.status, reading.json) : sniff(text, type, response, reading);
 }
 
-export function httpError(response: WireResponse, body: unknown): HttpError {
-  const { status, statusText = "" } = response;
-  const isProblem = mediaType(headerOf(response, "content-type")) === "application/problem+json";
-  return new HttpError(`${status} ${statusText}`.trim(), {
-    status,
-    statusText,
-    headers: toHeaders(response),
-    body,
-    problem: isProblem && typeof body === "object" ? (body ?? undefined) : undefined,
-  });
+/** Turns a buffered body into a result. */
+export function decodeBody(response: WireResponse, reading: Reading): unknown {
+  const bytes = response.body as Uint8Array;
+  if (reading.as === "bytes") return ownBytes(bytes);
+  if (reading.as === "blob") return new (need("Blob"))([bytes as BlobPart], { type: typeOf(response) });
+  if (reading.as !== "text") return bytes.length ? decodeByType(response, reading) : undefined;
+  const decoded = readText(response, reading);
+  if (decoded.fault === "unsupported" || isZstd(bytes)) throw undecodable(response, decoded);
+  return decoded.text;
+}
+
+/** The body of a response outside 2xx, as text. It never throws, since the status is the news. */
+export function errorText(response: WireResponse, reading: Reading): string {
+  return readText(response, reading).text;
+}
+
+/** The body of a response outside 2xx: parsed if it can be, else text. */
+export function decodeErrorBody(response: WireResponse, reading: Reading): unknown {
+  try {
+    const body = decodeBody(response, { ...reading, as: undefined });
+    return ArrayBuffer.isView(body) ? errorText(response, reading) : body;
+  } catch {
+    return errorText(response, reading);
+  }
 }

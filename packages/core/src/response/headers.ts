@@ -21,10 +21,25 @@ export function toHeaders(response: WireResponse): Headers {
   return headers;
 }
 
+const DECODED_CODINGS = /* @__PURE__ */ new Set(["gzip", "x-gzip", "deflate", "br", "identity"]);
+
+/** Browsers decode zstd. On Node, that takes zlib's support and undici 7. */
+function platformDecodesZstd(): boolean {
+  const { undici, zstd } = globalThis.process?.versions ?? {};
+  return !undici || (!!zstd && parseInt(undici) >= 7);
+}
+
 /** For an adapter whose library has decoded the body: removes the headers that describe the coded form. */
 export function dropCoding(headers: WireResponse["headers"]): WireResponse["headers"] {
-  const { "content-encoding": coding, "content-length": _length, ...rest } = headers;
-  return coding !== "identity" && /^(\s*((x-)?gzip|deflate|br|zstd|identity),?)+$/i.test(`${coding}`)
-    ? rest
-    : headers;
+  const label = headers["content-encoding"];
+  if (!label || label === "identity") return headers;
+  const codings = `${label}`
+    .toLowerCase()
+    .split(/[\s,]+/)
+    .filter(Boolean);
+  const isDecoded = (coding: string): boolean =>
+    coding === "zstd" ? platformDecodesZstd() : DECODED_CODINGS.has(coding);
+  if (!codings.every(isDecoded)) return headers;
+  const { "content-encoding": _coding, "content-length": _length, ...rest } = headers;
+  return rest;
 }

@@ -1,56 +1,101 @@
 import { latin1 } from "../bytes.js";
-import { need } from "../runtime.js";
+import { decoderFor, decodeWindows1252, isMisread, isUtf8, keepsAscii } from "../charsets.js";
+import { charsetOf, isJsonType, isXmlType, mediaType } from "../media-type.js";
 
-// Bytes 0x80 to 0x9F, which Node 20's decoder leaves as Latin-1 control codes.
-const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+/** What came of decoding. `text` is the best that can be made of the bytes, whatever the fault. */
+export interface Decoded {
+  text: string;
+  charset: string;
+  /** `invalid`: the bytes break the charset's rules. `unsupported`: this runtime cannot read the charset. */
+  fault?: "invalid" | "unsupported";
+}
 
 let strictUtf8: TextDecoder | undefined;
 
-function declaredCharset(bytes: Uint8Array, contentType: string): string | undefined {
-  const mark = bytes[0]! * 256 + bytes[1]!;
-  if (mark === 0xefbb && bytes[2] === 0xbf) return;
-  if (mark === 0xfffe) return "utf-16le";
-  if (mark === 0xfeff) return "utf-16be";
-  return (/;\s*charset\s*=\s*["']?([\w:.-]+)/i.exec(contentType) ??
-    (mark === 0x3c3f
-      ? /^<\?xml[^>]+encoding\s*=\s*["'](?!utf-16)([\w:.-]+)/i.exec(latin1(bytes.subarray(0, 99)))
-      : null))?.[1];
+function markedCharset([first, second, third, fourth]: Uint8Array): string | undefined {
+  if (first === 0xff && second === 0xfe) return third === 0 && fourth === 0 ? "utf-32" : "utf-16le";
+  if (first === 0xfe && second === 0xff) return "utf-16be";
+  return first === 0xef && second === 0xbb && third === 0xbf ? "utf-8" : undefined;
 }
 
-function decoderFor(charset: string | undefined, fatal: boolean): TextDecoder {
-  const Decoder = need("TextDecoder");
-  try {
-    if (charset) return new Decoder(charset, { fatal });
-  } catch {
-    // An unknown charset is read as UTF-8.
-  }
-  return fatal ? (strictUtf8 ??= new Decoder("utf-8", { fatal })) : new Decoder();
+/** JSON and XML start with an ASCII character, of whose two bytes in UTF-16 one is zero. */
+function unmarkedUtf16([first, second]: Uint8Array): string | undefined {
+  if (first === 0 && second) return "utf-16be";
+  return first && second === 0 ? "utf-16le" : undefined;
 }
 
-/**
- * Decodes by the byte-order mark, else the declared charset, else as UTF-8. Bytes that are not valid there give
- * `undefined` if `fatal`, and U+FFFD if not.
- */
-export function decodeText(bytes: Uint8Array, contentType: string, fatal: true): string | undefined;
-export function decodeText(bytes: Uint8Array, contentType: string): string;
-export function decodeText(bytes: Uint8Array, contentType: string, fatal = false): string | undefined {
-  let charset = declaredCharset(bytes, contentType);
-  if (/^utf-?8$/i.test(charset!)) charset = undefined;
-  if (!charset && !globalThis.TextDecoder) {
-    try {
-      return decodeURIComponent(escape(latin1(bytes))).replace(/^\ufeff/, "");
-    } catch {
-      return fatal ? undefined : latin1(bytes);
-    }
+function xmlDeclared(bytes: Uint8Array): string | undefined {
+  const declaration = /^<\?xml[^>]+encoding\s*=\s*["']([\w:.-]+)/i.exec(latin1(bytes.subarray(0, 200)));
+  const charset = declaration?.[1]?.toLowerCase();
+  // A declaration that could be read as ASCII is not in UTF-16, whatever it says.
+  return charset && keepsAscii(charset) ? charset : undefined;
+}
+
+/** The charset of a body: by its byte-order mark, else its label, else its first bytes, else UTF-8. */
+export function charsetFor(bytes: Uint8Array, contentType: string): string {
+  const first = bytes[0] ?? 0;
+  const marked = first >= 0xef && markedCharset(bytes);
+  if (marked) return marked;
+  const labelled = charsetOf(contentType);
+  if (labelled === "utf-16") return unmarkedUtf16(bytes) ?? labelled;
+  if (labelled) return labelled;
+  if (first === 0 || bytes[1] === 0) {
+    const type = mediaType(contentType);
+    if (isXmlType(type) || isJsonType(type)) return unmarkedUtf16(bytes) ?? "utf-8";
   }
-  const decoder = decoderFor(charset, fatal);
+  return (first === "<".charCodeAt(0) && xmlDeclared(bytes)) || "utf-8";
+}
+
+function decodeWith(decoder: TextDecoder, bytes: Uint8Array, charset: string): Decoded {
+  if (decoder.encoding === "windows-1252") return { text: decodeWindows1252(bytes), charset };
   try {
     const text = decoder.decode(bytes);
-    return charset && decoder.encoding === "windows-1252"
-      ? text.replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252[control.charCodeAt(0) - 0x80]!)
-      : text;
+    return { text, charset, fault: isMisread(text, decoder) ? "unsupported" : undefined };
   } catch (error) {
     // Any other error is a text too long for a string.
     if ((error as Error).name !== "TypeError") throw error;
+    // The missing half of EUC-KR also shows as bytes that are not valid.
+    const fault = decoder.encoding === "euc-kr" ? "unsupported" : "invalid";
+    return { text: decoderFor(decoder.encoding, false)!.decode(bytes), charset, fault };
   }
+}
+
+function decodeUtf8(bytes: Uint8Array): Decoded {
+  const charset = "utf-8";
+  if (globalThis.TextDecoder) return decodeWith((strictUtf8 ??= decoderFor(charset, true)!), bytes, charset);
+  // jsdom has no `TextDecoder`.
+  try {
+    return { text: decodeURIComponent(escape(latin1(bytes))).replace(/^\ufeff/, ""), charset };
+  } catch {
+    return { text: latin1(bytes), charset, fault: "invalid" };
+  }
+}
+
+export function decodeAs(bytes: Uint8Array, charset: string): Decoded {
+  if (isUtf8(charset)) return decodeUtf8(bytes);
+  const decoder = decoderFor(charset, true);
+  if (decoder) return decodeWith(decoder, bytes, charset);
+  // Servers make up labels such as "binary" for what is UTF-8.
+  const { text, fault } = decodeUtf8(bytes);
+  return { text, charset, fault: fault || !keepsAscii(charset) ? "unsupported" : undefined };
+}
+
+export function decodeText(bytes: Uint8Array, contentType: string): Decoded {
+  return decodeAs(bytes, charsetFor(bytes, contentType));
+}
+
+/** Says what is wrong with a text, to follow "the body" or "line 3". */
+export function faultOf({ charset, fault }: Decoded): string {
+  return fault === "invalid"
+    ? `is not valid in its charset, ${charset}`
+    : `has characters of the charset ${charset} that this runtime cannot read`;
+}
+
+const ZSTD_START = [0x28, 0xb5, 0x2f, 0xfd];
+
+export const STILL_ZSTD =
+  'the body is in the coding zstd, which this transport did not decode. Leave zstd out of accept-encoding, or pass { as: "bytes" }.';
+
+export function isZstd(bytes: Uint8Array): boolean {
+  return ZSTD_START.every((byte, index) => bytes[index] === byte);
 }

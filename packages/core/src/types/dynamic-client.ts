@@ -1,7 +1,7 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- an untyped result must be usable without casts */
 import type { PaginateOptions, Params, Reader, Result, Segment } from "../options.js";
 import type { StandardSchema } from "../standard-schema.js";
-import type { Format, Shaped, Shaping, SharedOptions, Unstated } from "./outcome.js";
+import type { Format, Given, Shaped, Shaping, SharedOptions, Unstated } from "./outcome.js";
 
 /**
  * A client that needs no schema: any property, or a call with one argument, adds a path segment.
@@ -58,16 +58,16 @@ interface Members<Transport>
       schema: StandardSchema<readonly Item[]>;
       items?: undefined;
     },
-  ): AsyncGenerator<Item, void, undefined>;
+  ): AsyncGenerator<Given<Item>, void, undefined>;
   /** Yields the items of every page, following `Link: rel="next"` or the `next` option lazily. */
   $paginate<Item = any, Body = any>(
     params?: Params,
     options?: PaginateOptions<Body, Item, Transport> & { schema?: StandardSchema<Body> },
-  ): AsyncGenerator<Item, void, undefined>;
+  ): AsyncGenerator<Given<Item>, void, undefined>;
   /** Not a segment, so that a node can be awaited. Write `node("then")`. */
   readonly then?: undefined;
-  /** Not a segment. Write `node("toJSON")`. */
-  readonly toJSON: unknown;
+  /** The node's URL, with a digest in place of any query. For the segment, write `node("toJSON")`. */
+  toJSON(): string;
   /** The node's URL without its query. */
   toString(): string;
 }
@@ -93,21 +93,27 @@ type BodyOptions<Transport> = SharedOptions<Transport> & {
 
 /** TypeScript infers all type arguments or none, so `get<User>()` needs signatures of its own. */
 interface Call<First, Rest, Default = any> {
-  <Data = Default>(first: First, options?: Rest & Shaping<"json" | Reader<Data>, Data, false>): Promise<Data>;
+  <Data = Default>(
+    first: First,
+    options?: Rest & Shaping<"json" | Reader<Data>, Data, false>,
+  ): Promise<Given<Data>>;
   <Data = Default>(
     first: First,
     options: Rest & Shaping<"json" | Reader<Data>, Data, true> & { result: true },
-  ): Promise<Result<Data>>;
+  ): Promise<Result<Given<Data>>>;
   <As extends Format | undefined = undefined, Output = never, Wrapped extends boolean = false>(
     first: First,
     options: (Rest & Shaping<As, Output, Wrapped>) | undefined,
-  ): Promise<Unstated<As> extends true ? Default : Wrap<Shaped<Default, As, Output>, Wrapped>>;
-  <Data = Default>(first: First, options?: Rest & Shaping<Format, unknown, boolean>): Promise<Data>;
+  ): Promise<Given<Unstated<As> extends true ? Default : Wrap<Shaped<Default, As, Output>, Wrapped>>>;
+  <Data = Default>(first: First, options?: Rest & Shaping<Format, unknown, boolean>): Promise<Given<Data>>;
 }
 
 // `call`, `apply` and `bind` see only the last signature, so it is the widest.
 type Verb<First, Rest, Default = any> = Call<First | undefined, Rest, Default> &
-  (<Data = Default>(first?: First, options?: Rest & Shaping<Format, unknown, boolean>) => Promise<Data>);
+  (<Data = Default>(
+    first?: First,
+    options?: Rest & Shaping<Format, unknown, boolean>,
+  ) => Promise<Given<Data>>);
 
 type Wrap<Data, Wrapped> = Wrapped extends true ? Result<Data> : Data;
 

@@ -39,3 +39,9 @@ export type Shaped<Data, As, Output> = [Output] extends [never] ? Read<Data, As>
  * union of every outcome would be of no use, so they are taken to leave the result alone.
  */
 export type Unstated<As> = Format extends As ? true : false;
+
+/**
+ * A result's type, which only the call's arguments decide. Without this, `const n: number = await users.get()` would
+ * infer it from `number`. The look-up blocks inference as `NoInfer` does, but leaves no wrapper in the type.
+ */
+export type Given<Type> = [Type][Type extends unknown ? 0 : never];

@@ -1,7 +1,7 @@
 import type { PaginateOptions } from "../options.js";
 import type { StandardSchema } from "../standard-schema.js";
 import type { Helpers } from "./dynamic-client.js";
-import type { Shaped } from "./outcome.js";
+import type { Given, Shaped } from "./outcome.js";
 import type { Arguments, Narrowed, QueryArgument } from "./verbs.js";
 
 /** Gives a node of a typed client its `$` helpers. Extend it, or intersect with it. */
@@ -31,5 +31,5 @@ interface Paginate<Page, Query, Extra> {
         schema?: StandardSchema<Output>;
       }
     >
-  ): AsyncGenerator<Item, void, undefined>;
+  ): AsyncGenerator<Given<Item>, void, undefined>;
 }

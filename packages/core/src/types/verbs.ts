@@ -1,4 +1,4 @@
-import type { Format, Shaped, Shaping, SharedOptions, Unstated } from "./outcome.js";
+import type { Format, Given, Shaped, Shaping, SharedOptions, Unstated } from "./outcome.js";
 import type { TypedResult } from "./typed-result.js";
 
 /**
@@ -57,7 +57,7 @@ type Outcome<Data, Extra, Wrapped> = Wrapped extends true
 interface Verb<Data, First, Extra> {
   <As extends Format | undefined = undefined, Output = never, Wrapped extends boolean = false>(
     ...args: Arguments<First, Extra, Narrowed<SharedOptions, Extra> & Shaping<As, Output, Wrapped>>
-  ): Promise<Unstated<As> extends true ? Data : Outcome<Shaped<Data, As, Output>, Extra, Wrapped>>;
+  ): Promise<Given<Unstated<As> extends true ? Data : Outcome<Shaped<Data, As, Output>, Extra, Wrapped>>>;
 }
 
 /** A GET that resolves to `Data` and takes the params `Query`. */

@@ -1,17 +1,17 @@
-import { isBlob, toBytes } from "../bytes.js";
-import { isSource } from "../chunks.js";
+import { UsageError } from "../errors.js";
+import { isBinary, takesFields } from "./shown-draft.js";
 import { takesBody } from "../request/build.js";
-import { isRecord, mergeEntries } from "../values.js";
+import { isRecord, mergeEntries, namesOf, type Entry } from "../values.js";
 import type { Call, Draft } from "../call.js";
 import { checkMethod } from "../delivery/wire-request.js";
 import { parseUrl } from "../path/base.js";
-import { checkHeaders, harmlessHeaders } from "../request/headers.js";
+import { checkHeaders, harmlessHeaders, withSpellings } from "../request/headers.js";
 import { toLayer, type Layer } from "../request/layer.js";
 import { isTrusted, settingsFor } from "../request/origins.js";
-import { isNamed } from "../request/params.js";
+import { namesInQuery } from "../request/params.js";
 import { mergeLayers } from "../request/settings.js";
 import { appendQuery, originOf } from "../url.js";
-import type { CallChanges } from "./wrapped-call.js";
+import type { CallChanges, Inherited } from "./wrapped-call.js";
 
 /** Sets a call's layers. An instance's time limit and JSON rule hold even under the user's `retry` and `json`. */
 export function setLayers(call: Call, layers: Layer[], origin: string, top: Layer = {}): void {
@@ -26,13 +26,17 @@ export function setLayers(call: Call, layers: Layer[], origin: string, top: Laye
   call.settings = settingsFor(call, origin);
 }
 
-function isBinary(body: unknown): boolean {
-  return (typeof body === "object" && !!toBytes(body)) || isBlob(body) || isSource(body);
+export function inheritedLayer({ decodeText, retryCodes, ...options }: Inherited): Layer {
+  return { ...toLayer(options, undefined, true), decodeText, retryCodes };
 }
 
-/** A default `content-type` labels no bytes. One that the application has set for them, or made them for, does. */
-function isLabelled(body: unknown, type: string | null | undefined, draft: Draft): boolean {
-  return !!type && isBinary(body) && (type !== draft.headers["content-type"] || !isBinary(draft.body));
+/**
+ * A default `content-type` labels no bytes, and no request without a body. One that the application has set for
+ * them, or made them for, does, and so counts as the call's own.
+ */
+export function labelled(own: Layer, body: unknown, type: string | null | undefined, draft: Draft): Layer {
+  const isBodiless = body == null && !draft.fields.length;
+  return type && (isBinary(body) || isBodiless) ? { ...own, headers: { "content-type": type } } : own;
 }
 
 /** What a transform makes of no body. */
@@ -40,25 +44,48 @@ function isEmpty(body: unknown): boolean {
   return body === "" || (isRecord(body) && !Object.keys(body).length);
 }
 
+/** What the call itself was given goes wherever an interceptor points it. The defaults stay with their origin. */
+function moveCall(call: Call, layers: Layer[], changed: Draft, original: Draft): Draft {
+  const own = new Set([...(call.own.params ?? []), ...(call.own.fields ?? [])]);
+  const inUrl = namesInQuery(changed.url.split("?")[1] ?? "");
+  const isKept = (entry: Entry): boolean => own.has(entry) && !inUrl.has(entry[0]);
+  const params = original.params.filter(isKept);
+  const fields = original.fields.filter(isKept);
+  // The first two layers are the instance's and the client's, whose params are no filter.
+  const losesFilter = layers.slice(2, -1).some((layer) => layer.params?.length);
+  if (changed.method === "DELETE" && losesFilter) {
+    throw new UsageError(
+      `an interceptor moved this call to ${originOf(changed.url)}, which would not get the params of $with. Add it to trustedOrigins.`,
+    );
+  }
+  return { ...changed, params, fields };
+}
+
 /** Gives the draft that the interceptors have made of `draft`, less what its origin may not get. */
-export function applyChanges(call: Call, layers: Layer[], draft: Draft, changes: CallChanges): Draft {
+export function applyChanges(
+  call: Call,
+  layers: Layer[],
+  { original, draft }: { original: Draft; draft: Draft },
+  changes: CallChanges,
+): Draft {
   const page = globalThis.location?.href;
   const wasAt = originOf(draft.url);
   const wasTrusted = isTrusted(call, wasAt);
   if (changes.baseUrl) call.base = parseUrl(changes.baseUrl, page);
   const { origin, path, query } = parseUrl(changes.url, page);
   const headers = checkHeaders(changes.headers);
-  const inherited = changes.inherited ? toLayer(changes.inherited, undefined, true) : layers[0]!;
+  const inherited = changes.inherited ? inheritedLayer(changes.inherited) : layers[0]!;
 
   const top: Layer = { transport: changes.transport };
   const as = call.own.as ?? inherited.as;
   if (changes.text && (!as || as === "json")) top.as = "text";
-  setLayers(call, [inherited, ...layers.slice(1)], origin, top);
+  setLayers(call, [inherited, ...layers.slice(1, -1), { ...layers.at(-1), origin }], origin, top);
   call.accepts = changes.accepts;
   call.method = checkMethod(changes.method);
 
   const url = appendQuery(origin + path, query);
-  const changed = { ...draft, method: call.method, url };
+  const headerNames = withSpellings(draft.headerNames, Object.keys(changes.headers));
+  const changed = { ...draft, method: call.method, url, headerNames };
   if (!isTrusted(call, origin)) {
     // Of the interceptors' work only the harmless headers count, and a URL that they have pointed here.
     const kept = {
@@ -68,7 +95,7 @@ export function applyChanges(call: Call, layers: Layer[], draft: Draft, changes:
     };
     return origin === wasAt
       ? { ...changed, url: draft.url, headers: kept }
-      : { ...changed, params: [], fields: [], headers: kept };
+      : moveCall(call, layers, { ...changed, headers: kept }, original);
   }
 
   // A new base can make a link's origin the trusted one, after the draft was made without the defaults.
@@ -77,17 +104,25 @@ export function applyChanges(call: Call, layers: Layer[], draft: Draft, changes:
     call.layers.push({ auth: false });
     call.settings = call.all = { ...call.all, auth: false };
   }
-  if (isLabelled(changes.body, headers["content-type"], draft)) {
-    call.own = { ...call.own, headers: { "content-type": headers["content-type"]! } };
-  }
+  const body =
+    draft.body == null && !takesBody(call.method) && isEmpty(changes.body) ? undefined : changes.body;
+  call.own = labelled(call.own, body, headers["content-type"], draft);
   // A next-page link repeats the params that were added to the page before.
-  const inLink = new URLSearchParams(draft.linked ? query : "");
+  const inLink = namesInQuery(draft.linked ? query : "");
+  const drafted = namesOf(draft.params);
   const params = mergeEntries(
     changes.params.filter(([, value]) => value !== null),
     all.params,
-  ).filter(([name]) => !isNamed(inLink, name) || draft.params.some((entry) => entry[0] === name));
+  ).filter(([name]) => !inLink.has(name) || drafted.has(name));
   const removed = Object.fromEntries(Object.keys(draft.headers).map((name) => [name, null]));
-  const body =
-    draft.body == null && !takesBody(call.method) && isEmpty(changes.body) ? undefined : changes.body;
-  return { ...changed, params, headers: { ...(wasTrusted ? removed : all.headers), ...headers }, body };
+  const result = {
+    ...changed,
+    params,
+    headers: { ...(wasTrusted ? removed : all.headers), ...headers },
+    body,
+  };
+  if (draft.fields === original.fields || !takesFields(result)) return result;
+  // The interceptors have made a form of the body, so the fields that they were shown as params belong in it.
+  const fieldNames = namesOf(original.fields);
+  return { ...result, params: params.filter(([name]) => !fieldNames.has(name)), fields: original.fields };
 }

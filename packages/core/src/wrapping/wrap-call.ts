@@ -1,29 +1,25 @@
-import { toBytes, utf8 } from "../bytes.js";
+import { takeAmendment, withAmendment } from "@restproxy/internal";
+import { isBytes, toBytes, utf8 } from "../bytes.js";
 import { isStreamed, type Call, type Draft, type Reply } from "../call.js";
 import { deliver } from "../delivery/deliver.js";
 import { toNetworkError } from "../delivery/network-error.js";
 import { buildRequest } from "../request/build.js";
-import { encoderOf, makeContent, type Content } from "../request/content.js";
-import { pickHeaders, type HeaderChanges } from "../request/headers.js";
+import { encoderOf, labelOf, makeContent, type Content } from "../request/content.js";
+import { pickHeaders, spelledHeaders } from "../request/headers.js";
 import { stringifyJson } from "../request/stringify-json.js";
-import { decodeBody, decodeErrorBody, httpError } from "../response/decode.js";
+import { decodeBody, decodeErrorBody, errorText } from "../response/decode.js";
 import { isSuccess } from "../response/headers.js";
 import { parseError, parseJson } from "../response/parse-json.js";
 import { streamReply } from "../response/stream.js";
-import { entriesOf, tagOf } from "../values.js";
+import { classOf } from "../values.js";
 import type { WireResponse } from "../wire.js";
-import { applyChanges } from "./apply-changes.js";
+import { refusedRequest } from "../request/origins.js";
+import { encodeQuery } from "../request/params.js";
+import { httpError } from "../response/http-error.js";
+import { isPlainBody, shownDraft } from "./shown-draft.js";
+import { variantOf } from "./variant.js";
+import { applyChanges, labelled } from "./apply-changes.js";
 import type { Answer, WrappedCall } from "./wrapped-call.js";
-
-function inTypedCase({ layers }: Call, headers: HeaderChanges): HeaderChanges {
-  const names = layers.flatMap(({ typedHeaders = {} }) => entriesOf(typedHeaders).map(([name]) => name));
-  return Object.fromEntries(
-    Object.entries(headers).map(([name, value]) => [
-      names.findLast((typed) => typed.toLowerCase() === name) ?? name,
-      value,
-    ]),
-  );
-}
 
 async function read(response: WireResponse, call: Call, text?: boolean): Promise<Reply> {
   const { settings } = call;
@@ -34,7 +30,7 @@ async function read(response: WireResponse, call: Call, text?: boolean): Promise
   if (strict) return { response, data: decodeBody(response, settings) };
   return {
     response,
-    data: text ? decodeBody(response, { as: "text" }) : decodeErrorBody(response, settings),
+    data: text ? errorText(response, settings) : decodeErrorBody(response, settings),
   };
 }
 
@@ -54,23 +50,32 @@ function readAgain({ data, ...response }: Answer, call: Call): Promise<Reply> {
 /** Runs a call through a library's own pipeline, which calls back to perform it. */
 export async function wrapCall(
   call: Call,
-  draft: Draft,
+  original: Draft,
   wrap: (call: WrappedCall) => Promise<Answer>,
 ): Promise<Reply> {
   const { base, own, scope } = call;
   const layers = call.layers.slice(0, -1);
+  const draft = shownDraft(original, call);
   const helper = encoderOf(draft.body) && (draft.body as Content);
   const body = helper ? helper.value : draft.body;
   let last: Reply | undefined;
+
+  /** What an interceptor has turned into another kind of value, it has encoded itself. */
+  const inHelper = (changed: unknown): unknown =>
+    helper && classOf(changed) === classOf(body)
+      ? makeContent(helper.kind, changed, encoderOf(helper)!, labelOf(helper))
+      : changed;
 
   const answer = await wrap({
     method: draft.method,
     baseUrl: draft.linked || !base ? undefined : draft.root,
     url: draft.url,
     params: draft.params,
-    headers: inTypedCase(call, draft.headers),
+    headers: spelledHeaders<string | null>({ headers: {}, headerNames: draft.headerNames }, draft.headers),
     body,
     bodyKind: helper?.kind,
+    as: own.as,
+    ...variantOf(call, draft),
     transport: call.settings.transport,
     signal: scope.signal,
     get ended() {
@@ -83,20 +88,35 @@ export async function wrapCall(
       parse: (text) => parseJson(text, call.response?.status ?? 0, call.settings.json),
       stringify: (value) => stringifyJson(value, call.settings.json),
     },
-    networkError: (error) => toNetworkError(error, pickHeaders(draft.headers)),
+    networkError: (error) => toNetworkError(error, { url: draft.url, headers: pickHeaders(draft.headers) }),
+    writeQuery(params, style) {
+      const paramStyle = layers.slice(1).findLast((layer) => layer.paramStyle)?.paramStyle ?? style;
+      return encodeQuery(params, { ...call.settings, paramStyle });
+    },
+    preview(changed, contentType) {
+      const body = inHelper(changed);
+      if (!isPlainBody(body, contentType)) return undefined;
+      const headers = { "content-type": contentType ?? null };
+      const request = buildRequest(
+        { ...call, own: labelled(own, body, contentType, draft) },
+        { ...draft, params: [], headers, body },
+      );
+      return {
+        bytes: isBytes(request.body) ? request.body : undefined,
+        contentType: request.headers["content-type"],
+      };
+    },
     async perform(changes) {
       last?.reading?.abort();
       last = undefined;
       Object.assign(call, { base, own, response: undefined });
-      // What an interceptor has turned into another kind of value, it has encoded itself.
-      const changedBody =
-        helper && tagOf(changes.body) === tagOf(body)
-          ? makeContent(helper.kind, changes.body, encoderOf(helper)!)
-          : changes.body;
-      const request = buildRequest(
+      const changed = applyChanges(
         call,
-        applyChanges(call, layers, draft, { ...changes, body: changedBody }),
+        layers,
+        { original, draft },
+        { ...changes, body: inHelper(changes.body) },
       );
+      const request = buildRequest(call, changed);
       const response = await deliver(request, scope, call);
       const reply = await read(response, call, changes.text);
       const ok = isSuccess(response, call);
@@ -109,7 +129,8 @@ export async function wrapCall(
   const { ok, data, ...response } = answer;
   const { as } = call.own;
   call.response = response;
-  if (!ok && as !== "response") throw httpError(response, data);
+  if (!ok && as !== "response")
+    throw withAmendment(httpError(response, data, refusedRequest(call)), takeAmendment(answer));
   if (last && (isSuccess(last.response, call) || data === last.data))
     return { response, data, reading: last.reading };
   call.accepts = () => true;

@@ -2,7 +2,12 @@ import type { Options } from "../options.js";
 import type { WireResponse } from "../wire.js";
 
 /** What a wrapped instance's defaults mean, as options. They lie under the client's own. */
-export type Inherited = Omit<Options, "body" | "schema" | "result">;
+export type Inherited = Omit<Options, "body" | "schema" | "result"> & {
+  /** Reads a buffered body as text, whatever its type and charset. */
+  decodeText?: (bytes: Uint8Array) => string;
+  /** The codes of the network errors that are retried. Default: all. */
+  retryCodes?: readonly string[];
+};
 
 /** A response whose body has been read, or handed over as a stream. */
 export interface Answer extends Pick<WireResponse, "status" | "statusText" | "headers" | "url"> {
@@ -52,6 +57,12 @@ export interface WrappedCall {
   readonly body: unknown;
   /** The name of that helper, such as `form`. */
   readonly bodyKind?: string;
+  /** The call's own `as` option. */
+  readonly as?: Options["as"];
+  /** True when credentials or callbacks of the core's will still change the request, so no cache may key on it. */
+  readonly isPrivate: boolean;
+  /** The same for two calls only if all that the core does out of the interceptors' sight is the same. */
+  readonly variant: string;
   /** The user's `transport` option. */
   readonly transport?: object;
   /** Fires when the call is aborted or times out. */
@@ -62,6 +73,13 @@ export interface WrappedCall {
   readonly status: number | undefined;
   /** Reads and writes JSON by the call's `json` option. */
   readonly json: { parse(text: string): unknown; stringify(value: unknown): string };
+  /** Writes a query as `perform` will. `style` is the instance's, over which the user's `paramStyle` wins. */
+  writeQuery(params: [name: string, value: unknown][], style: Options["paramStyle"]): string;
+  /** For an interceptor that signs: what `perform` will send for a body. It is `undefined` for streams and multipart. */
+  preview(
+    body: unknown,
+    contentType: string | undefined,
+  ): { bytes?: Uint8Array; contentType?: string } | undefined;
   /** Delivers the request under the origin rule, and resolves for any status. It may be called again, to replay. */
   perform(changes: CallChanges): Promise<Answer>;
   /** Turns a failure of a request that the library made by itself into a `NetworkError` that holds no secret. */

@@ -1,10 +1,9 @@
 import type { Options } from "../options.js";
 import { parseBase } from "../path/base.js";
-import { toLayer } from "../request/layer.js";
 import { RestProxy, roots } from "../rest-proxy.js";
 import { perform } from "../run-call.js";
 import { originOf } from "../url.js";
-import { setLayers } from "./apply-changes.js";
+import { inheritedLayer, setLayers } from "./apply-changes.js";
 import { wrapCall } from "./wrap-call.js";
 import type { Answer, Inherited, WrappedCall } from "./wrapped-call.js";
 
@@ -13,13 +12,13 @@ export abstract class WrappingProxy<Transport = object> extends RestProxy<Transp
   /** With no `baseUrl`, each call asks `inheritedBase`. */
   constructor(baseUrl: string | URL | undefined, options?: Options<Transport>) {
     super(baseUrl ?? "/", options);
-    const { client } = roots.get(this)!.route;
+    const { client, settings } = roots.get(this)!.route;
 
     if (baseUrl === undefined) {
       client.base = () => {
         const page = globalThis.location?.href;
         const url = this.inheritedBase() || "/";
-        return page || !url.startsWith("/") ? parseBase(url, page) : undefined;
+        return page || !url.startsWith("/") ? parseBase(url, page, settings.segments) : undefined;
       };
     }
 
@@ -27,7 +26,7 @@ export abstract class WrappingProxy<Transport = object> extends RestProxy<Transp
     client.inherited = (method) => {
       const inherited = this.inherited(method);
       wraps = !!inherited;
-      return inherited && toLayer(inherited, undefined, true);
+      return inherited && inheritedLayer(inherited);
     };
 
     client.perform = (call, draft) => {

@@ -2,13 +2,15 @@ import { once } from "node:events";
 import { createServer, type IncomingHttpHeaders, type IncomingMessage, type ServerResponse } from "node:http";
 import { createServer as createTcpServer, type AddressInfo, type Server, type Socket } from "node:net";
 import type { DynamicClient, Options } from "@restproxy/core";
-import type { Feature, ProxyFactory } from "./types.js";
+import type { Extra, Feature, ProxyFactory } from "./types.js";
 
 export interface Case {
   name: string;
   /** What an adapter's author should look at when it fails. */
   mend: string;
   needs: Feature[];
+  /** It runs only for an adapter that says it supports this. */
+  extra?: Extra;
   run(rig: Rig): Promise<void>;
 }
 
@@ -17,10 +19,16 @@ export function cases(mend: string, runs: Record<string, Case["run"]>, ...needs:
   return Object.entries(runs).map(([name, run]) => ({ name, mend, needs, run }));
 }
 
+export function extraCases(extra: Extra, mend: string, runs: Record<string, Case["run"]>): Case[] {
+  return cases(mend, runs).map((made) => ({ ...made, extra }));
+}
+
 export interface Seen {
   method: string;
   url: string;
   headers: IncomingHttpHeaders;
+  /** Names and values in turn, as they were sent. */
+  rawHeaders: string[];
   body: Buffer;
   text: string;
   /** Its number on this server, from 1. */
@@ -76,12 +84,13 @@ export class Rig {
       const chunks: Buffer[] = [];
       message.on("data", (chunk: Buffer) => chunks.push(chunk));
       message.on("end", () => {
-        const { method = "", url = "", headers, socket } = message;
+        const { method = "", url = "", headers, rawHeaders, socket } = message;
         const body = Buffer.concat(chunks);
         const seen = {
           method,
           url,
           headers,
+          rawHeaders,
           socket,
           body,
           text: `${body}`,

@@ -23,13 +23,14 @@ async function runCase({ run, mend }: Case, factory: ProxyFactory, timeout: numb
 
 /** The kit's cases, to register one by one in jest, vitest or node:test. */
 export function conformanceCases(factory: ProxyFactory, options: ConformanceOptions = {}): ConformanceCase[] {
-  const { lacks = [], skip = {}, timeout = 10_000 } = options;
+  const { lacks = [], supports = [], skip = {}, timeout = 10_000 } = options;
   const unknown =
     Object.keys(skip).find((name) => !CASES.some((known) => known.name === name)) ??
-    lacks.find((feature) => !CASES.some((known) => known.needs.includes(feature)));
+    lacks.find((feature) => !CASES.some((known) => known.needs.includes(feature))) ??
+    supports.find((extra) => !CASES.some((known) => known.extra === extra));
   if (unknown) throw new UsageError(`the conformance kit has no case or feature named "${unknown}".`);
 
-  return CASES.map((known) => {
+  return CASES.filter(({ extra }) => !extra || supports.includes(extra)).map((known) => {
     const lacking = known.needs.find((feature) => lacks.includes(feature));
     return {
       name: known.name,

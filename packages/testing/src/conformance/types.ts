@@ -9,10 +9,15 @@ export type ProxyFactory = (
 /** What an adapter may do without. */
 export type Feature = "decoding" | "streamed-uploads" | "streamed-responses" | "abort";
 
-/** Which cases are left out. */
+/** What an adapter may do besides. */
+export type Extra = "header-case" | "get-bodies" | "all-headers" | "early-limits";
+
+/** Which cases are run. */
 export interface ConformanceOptions {
   /** Skips the cases that need these. */
   lacks?: readonly Feature[];
+  /** Adds the cases for these. */
+  supports?: readonly Extra[];
   /** Skips cases by name, each with its reason: a limit of the HTTP library itself. */
   skip?: Readonly<Record<string, string>>;
   /** Milliseconds after which a case fails. Default: 10 000. */

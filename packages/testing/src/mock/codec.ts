@@ -30,7 +30,7 @@ function echo(): DynamicClient {
 }
 
 export async function encode(value: unknown): Promise<{ body: Uint8Array; type?: string }> {
-  const result = await echo().post(value, { as: "bytes", result: true });
+  const result = await echo().body.post(value, { as: "bytes", result: true });
   if (!result.ok) throw result.error;
   return { body: result.data, type: result.headers.get("content-type") ?? undefined };
 }

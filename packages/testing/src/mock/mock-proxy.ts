@@ -116,7 +116,8 @@ export class MockProxy extends RestProxy {
   }
 
   #pathOf(address: string): string {
-    const { origin, pathname } = new URL(this.#base, globalThis.location?.href);
+    const { origin: typed, pathname } = new URL(this.#base, globalThis.location?.href);
+    const origin = typed.includes("{") ? new URL(`${this.client()}`).origin : typed;
     const base = (origin + pathname).replace(/\/$/, "");
     const depth = base.split("/").length;
     const pieces = address.split("/");

@@ -1,6 +1,8 @@
+import { JSON_TYPE } from "../../media-type.js";
 import type { Reader } from "../../options.js";
 import { validate } from "../schema.js";
-import { decodeText } from "../text.js";
+import { charsetFor, decodeAs, faultOf } from "../text.js";
+import { splittable } from "./splittable.js";
 import { LineSplitter } from "./line-splitter.js";
 import { badLine, parseRecord, recordLimit, type RecordOptions } from "./records.js";
 
@@ -11,10 +13,15 @@ export function ndjson<Row = any>(options: RecordOptions<Row> = {}): Reader<Asyn
   const { schema } = options;
   return {
     accept: "application/x-ndjson, application/jsonl",
-    async *read(chunks, context) {
+    async *read(source, context) {
+      // As JSON, whatever its type: only the charset of the label counts.
+      const label = (context.headers.get("content-type") ?? "").replace(/^[^;]*/, JSON_TYPE);
+      const { chunks, charset } = await splittable(
+        source,
+        (start) => charsetFor(start, label),
+        context.status,
+      );
       const splitter = new LineSplitter(limit, false);
-      // Left empty for UTF-8, which spares each line the search for a charset.
-      const label = (context.headers.get("content-type") ?? "").replace(/^[^;]*$|.*charset=utf-8$/i, "");
 
       async function* batches(): AsyncGenerator<Iterable<Uint8Array>> {
         for await (const chunk of chunks) yield splitter.split(chunk);
@@ -24,9 +31,9 @@ export function ndjson<Row = any>(options: RecordOptions<Row> = {}): Reader<Asyn
       for await (const lines of batches()) {
         for (const bytes of lines) {
           const { line } = splitter;
-          const text = decodeText(bytes, label, true);
-          if (text === undefined)
-            throw badLine("is not valid text", decodeText(bytes, label), line, context.status);
+          const decoded = decodeAs(bytes, charset);
+          const { text } = decoded;
+          if (decoded.fault) throw badLine(faultOf(decoded), text, line, context.status);
           if (!text.trim()) continue;
           const record = parseRecord(text, line, context);
           yield schema ? await validate(record, schema, `line ${line}`) : (record as Row);

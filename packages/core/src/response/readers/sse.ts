@@ -1,7 +1,10 @@
 import { createParser, type EventSourceMessage } from "eventsource-parser";
-import { mediaType } from "../../media-type.js";
+import { JSON_TYPE, mediaType } from "../../media-type.js";
 import type { Reader, ReaderContext } from "../../options.js";
 import { need } from "../../runtime.js";
+import { isObject } from "../../values.js";
+import { charsetFor } from "../text.js";
+import { splittable } from "./splittable.js";
 import { parseError } from "../parse-json.js";
 import { validate } from "../schema.js";
 import { LineSplitter } from "./line-splitter.js";
@@ -27,12 +30,17 @@ export interface SseOptions<Data = unknown> extends RecordOptions<Data> {
 
 const EVENT_STREAM = "text/event-stream";
 
-/** The events of a stream, by the HTML standard, each with the number of its last line. */
+/** An event, the number of its last line, and whether the stream ended before the blank line that closes it. */
+type Found = [event: ServerSentEvent, line: number, isUnfinished: boolean];
+
+/** The events of a stream, by the HTML standard. */
 async function* events(
-  chunks: AsyncIterable<Uint8Array>,
+  source: AsyncIterable<Uint8Array>,
   limit: number,
   { headers, status }: ReaderContext,
-): AsyncGenerator<[ServerSentEvent, number]> {
+): AsyncGenerator<Found> {
+  // The standard allows UTF-8 alone, so a label does not count. UTF-16 shows in the bytes.
+  const { chunks } = await splittable(source, (start) => charsetFor(start, JSON_TYPE), status);
   const splitter = new LineSplitter(limit, true);
   const decoder = new (need("TextDecoder"))("utf-8", { ignoreBOM: true });
   let message: EventSourceMessage | undefined;
@@ -42,35 +50,56 @@ async function* events(
   let firstLine: string | undefined;
   let isEventStream = mediaType(headers.get("content-type")) === EVENT_STREAM;
 
+  /** Gives a line to the parser. It is false for the blank line that ends an event. */
+  function feed(bytes: Uint8Array): boolean {
+    let text = decoder.decode(bytes);
+    if (splitter.line === 1) text = text.replace(/^\ufeff/, "");
+    if (!text) return false;
+    firstLine ??= text;
+    if (!text.startsWith(":")) size += bytes.length;
+    if (size > limit) throw overLimit(limit, splitter.line);
+    parser.feed(`${text}\n`);
+    return true;
+  }
+
+  function takeEvent(): ServerSentEvent | undefined {
+    // One more, empty, data line makes the parser report an event that holds only an id.
+    parser.feed("data\n\n");
+    size = 0;
+    const { event = "message", data } = message!;
+    id = message!.id ?? id;
+    if (!data) return undefined;
+    isEventStream = true;
+    return { event, data: data.slice(0, -1), id };
+  }
+
   for await (const chunk of chunks) {
     for (const bytes of splitter.split(chunk)) {
-      let text = decoder.decode(bytes);
-      if (splitter.line === 1) text = text.replace(/^\ufeff/, "");
-      if (text) {
-        firstLine ??= text;
-        if (text[0] !== ":" && (size += bytes.length) > limit) throw overLimit(limit, splitter.line);
-        parser.feed(`${text}\n`);
-        continue;
-      }
-      // One more, empty, data line makes the parser report an event that holds only an id.
-      parser.feed("data\n\n");
-      size = 0;
-      const { event = "message", data } = message!;
-      id = message!.id ?? id;
-      if (!data) continue;
-      isEventStream = true;
-      yield [{ event, data: data.slice(0, -1), id }, splitter.line - 1];
+      const event = feed(bytes) ? undefined : takeEvent();
+      if (event) yield [event, splitter.line - 1, false];
     }
   }
 
+  const lastLine = feed(splitter.rest()) ? splitter.line : splitter.line - 1;
+  const unfinished = takeEvent();
+  if (unfinished) yield [unfinished, lastLine, true];
+
   // Unknown lines are ignored, so a JSON body or a page would otherwise pass for a stream with no events.
-  const other = firstLine ?? decoder.decode(splitter.rest());
-  if (other && !isEventStream) {
+  if (firstLine && !isEventStream) {
     throw parseError(
       `expected ${EVENT_STREAM}, got a body with no events. Pass { as: "text" } to read it.`,
       status,
-      other,
+      firstLine,
     );
+  }
+}
+
+/** An object or an array that parses is known to be whole, where a number or a text may have been cut. */
+function isWholeJson(data: string): boolean {
+  try {
+    return isObject(JSON.parse(data));
+  } catch {
+    return false;
   }
 }
 
@@ -89,7 +118,8 @@ export function sse(options: SseOptions = {}): Reader<AsyncIterableIterator<Serv
   return {
     accept: EVENT_STREAM,
     async *read(chunks, context) {
-      for await (const [event, line] of events(chunks, limit, context)) {
+      for await (const [event, line, isUnfinished] of events(chunks, limit, context)) {
+        if (isUnfinished && !(json && isWholeJson(event.data))) continue;
         if (event.data === until) return;
         if (json && !event.data.trim()) continue;
         const data = json ? parseRecord(event.data, line, context) : event.data;

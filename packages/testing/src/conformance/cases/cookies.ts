@@ -38,6 +38,19 @@ export const cookieCases = cases(
       await (await rig.serve(redirect(302, other.url, { "set-cookie": "session=1" }))).api.get();
       same(other.last.headers.cookie, undefined);
     },
+    async "an empty last set-cookie line loses no cookie"(rig) {
+      const api = await rig.raw(
+        "HTTP/1.1 200 OK\r\nSet-Cookie: a=1\r\nSet-Cookie:\r\nContent-Length: 0\r\n\r\n",
+      );
+      const result = await api.get({}, { result: true });
+      same(result.ok && result.cookies, { a: "1" });
+    },
+    async "one name on two paths is two cookies, and a line with no = is none"(rig) {
+      const lines = ["id=root; Path=/", "id=deep; Path=/a", "flag; Path=/"];
+      const site = await rig.serve(inTurn(redirect(302, "/a/b", { "set-cookie": lines }), ok));
+      await site.api.get();
+      same(site.last.headers.cookie, "id=deep; id=root");
+    },
     async "a jar is read and written on every hop"(rig) {
       const stored: string[] = [];
       const cookieJar: CookieJar = {

@@ -4,6 +4,7 @@ import { bodyCases } from "./bodies.js";
 import { callbackCases } from "./callbacks.js";
 import { codingCases } from "./coding.js";
 import { cookieCases } from "./cookies.js";
+import { extras } from "./extras.js";
 import { failureCases } from "./failures.js";
 import { headerCases } from "./headers.js";
 import { originCases } from "./origins.js";
@@ -31,4 +32,5 @@ export const CASES: Case[] = [
   callbackCases,
   authCases,
   streamCases,
+  extras,
 ].flat();

@@ -1,0 +1,4 @@
+// @vitest-environment happy-dom
+import { domCases } from "./dom-cases.js";
+
+domCases();

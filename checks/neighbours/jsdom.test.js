@@ -1,0 +1,4 @@
+// @vitest-environment jsdom
+import { domCases } from "./dom-cases.js";
+
+domCases();

@@ -1,0 +1,1 @@
+export default { test: { dir: "test", testTimeout: 30_000 } };

@@ -1,0 +1,65 @@
+import { HttpError } from "../errors.js";
+import { mediaType } from "../media-type.js";
+import { maskSent, type Sent } from "../secrets.js";
+import { isObject } from "../values.js";
+import type { WireResponse } from "../wire.js";
+import { headerOf, toHeaders } from "./headers.js";
+
+/** Where APIs put their reason, the most telling first: RFC 9457, OAuth 2, JSON:API and common habits. */
+const REASON_KEYS = [
+  "detail",
+  "message",
+  "Message",
+  "error_description",
+  "errorMessage",
+  "msg",
+  "error",
+  "errors",
+  "title",
+];
+const LONGEST_REASON = 200;
+
+function findReason(body: unknown, depth: number): string | undefined {
+  if (typeof body === "string") return body.trim() || undefined;
+  if (!isObject(body) || depth === 0) return undefined;
+  const members = Array.isArray(body) ? body.slice(0, 1) : REASON_KEYS.map((key) => body[key]);
+  return members.map((member) => findReason(member, depth - 1)).find(Boolean);
+}
+
+/** The server's own reason, fit for one line of a log. */
+function reasonOf(body: unknown, sent: Sent): string | undefined {
+  const reason = findReason(body, 4);
+  // Markup, JSON that did not parse, and bytes say nothing in one line.
+  if (!reason || (typeof body === "string" && /^[<{[]|[\0\ufffd]/.test(reason))) return undefined;
+  // It is masked before it is cut, or the start of a secret could be left.
+  const line = maskSent(reason.slice(0, 20_000), sent).replace(/[\s\p{Cc}\p{Cf}]+/gu, " ");
+  return line.length > LONGEST_REASON ? `${[...line].slice(0, LONGEST_REASON).join("")}…` : line;
+}
+
+/** What is known of the request that was refused. */
+export interface Refused extends Sent {
+  /** Its origin, if credentials were kept from it. */
+  withheldFrom?: string;
+}
+
+function hintFor(status: number, { headers, withheldFrom }: Refused): string {
+  if (status === 415)
+    return ` (sent ${headers["content-type"] ? `as ${headers["content-type"]}` : "with no content-type"})`;
+  if (withheldFrom && (status === 401 || status === 403))
+    return ` (credentials were not sent, since ${withheldFrom} is not in trustedOrigins)`;
+  return "";
+}
+
+export function httpError(response: WireResponse, body: unknown, request: Refused): HttpError {
+  const { status, statusText = "" } = response;
+  const summary = `${status} ${statusText}`.trim() + hintFor(status, request);
+  const reason = reasonOf(body, request);
+  const isProblem = mediaType(headerOf(response, "content-type")) === "application/problem+json";
+  return new HttpError(reason && reason !== statusText ? `${summary}: ${reason}` : summary, {
+    status,
+    statusText,
+    headers: toHeaders(response),
+    body,
+    problem: isProblem && isObject(body) ? body : undefined,
+  });
+}
