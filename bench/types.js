@@ -4,7 +4,7 @@ import { execFileSync } from "node:child_process";
 import { statSync, symlinkSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
-import { generate, githubDocument } from "../packages/cli/checks/support.js";
+import { generate, githubDocument } from "../checks/types/support.js";
 import { Project } from "../packages/cli/test/support/project.js";
 import { installTools } from "../scripts/tools.js";
 

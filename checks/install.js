@@ -153,7 +153,7 @@ await check("lerna version bumps every package together", async () => {
   await git("commit", "--allow-empty", "--message=Link");
   await run(repository, bin("lerna"), ["version", "9.9.9", "--yes", "--no-push"], { NX_DAEMON: "false" });
   const manifests = ["package.json", ...Object.keys(tarballs).map((name) => `packages/${name}/package.json`)];
-  for (const path of [...manifests, "packages/core/src/version.ts"]) {
+  for (const path of [...manifests, "packages/core/src/support/version.ts"]) {
     assert.match(await git("show", `HEAD:${path}`), /(version":|VERSION =) "9\.9\.9"/, path);
   }
   assert.equal(

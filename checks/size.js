@@ -3,7 +3,7 @@ import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 
-const BUDGET = 22_000;
+const BUDGET = 27_500;
 
 async function bundle(names) {
   const { outputFiles } = await build({

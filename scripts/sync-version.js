@@ -6,7 +6,7 @@ const { version } = JSON.parse(readFileSync("packages/core/package.json", "utf8"
 const places = {
   "package.json": /("version": ")[^"]+/,
   "package-lock.json": /("name": "restproxy",\s+"version": ")[^"]+/g,
-  "packages/core/src/version.ts": /(VERSION = ")[^"]+/,
+  "packages/core/src/support/version.ts": /(VERSION = ")[^"]+/,
 };
 for (const [path, place] of Object.entries(places)) {
   writeFileSync(path, readFileSync(path, "utf8").replace(place, `$1${version}`));

@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "@jest/globals";
-import { VERSION } from "../packages/core/src/version.js";
+import { VERSION } from "../packages/core/src/support/version.js";
+import { manifests } from "../scripts/exports.js";
 
 const packages = readdirSync("packages").map((name) => `packages/${name}`);
 const sources = packages
@@ -29,8 +30,51 @@ test("imports run one way, types included", () => {
 });
 
 test("every package, and the user agent, has one version", () => {
-  const manifests = ["package.json", "lerna.json", ...packages.map((path) => `${path}/package.json`)];
-  expect(new Set(manifests.map((path) => JSON.parse(readFileSync(path, "utf8")).version))).toEqual(
+  const paths = ["package.json", "lerna.json", ...packages.map((path) => `${path}/package.json`)];
+  expect(new Set(paths.map((path) => JSON.parse(readFileSync(path, "utf8")).version))).toEqual(
     new Set([VERSION]),
   );
+});
+
+// From the bottom up. A file may import from its own place, and from those before it.
+const CORE_ORDER = [
+  "standard-schema.ts",
+  "wire.ts",
+  "plugin.ts",
+  "errors.ts",
+  "support",
+  "options",
+  "types",
+  "path",
+  "request",
+  "response",
+  "pagination",
+  "delivery",
+  "auth",
+  "call",
+  "rest-proxy.ts",
+  "wrapping",
+  "index.ts",
+  "node",
+];
+const coreSources = sources.filter((path) => path.startsWith("packages/core/"));
+const placeOf = (path) => path.split("/")[3];
+
+test("imports run one way between the core's folders", () => {
+  expect([...new Set(coreSources.map(placeOf))].sort()).toEqual([...CORE_ORDER].sort());
+  const rank = (path) => CORE_ORDER.indexOf(placeOf(path));
+  const upward = coreSources.flatMap((path) =>
+    importsOf(path)
+      .filter((target) => rank(target) > rank(path))
+      .map((target) => `${path} > ${target}`),
+  );
+  expect(upward).toEqual([]);
+});
+
+test("the exports of every manifest are those that `node scripts/exports.js` writes", () => {
+  // As text, since the order of conditions counts.
+  const stale = manifests().filter(
+    ({ actual, expected }) => JSON.stringify(actual) !== JSON.stringify(expected),
+  );
+  expect(stale.map(({ path }) => path)).toEqual([]);
 });

@@ -1,12 +1,13 @@
-import { UsageError, WrappingProxy } from "@restproxy/core";
-import type {
-  Answer,
-  DynamicClient,
-  Inherited,
-  Options,
-  WireRequest,
-  WireResponse,
-  WrappedCall,
+import {
+  UsageError,
+  WrappingProxy,
+  type Answer,
+  type DynamicClient,
+  type Inherited,
+  type Options,
+  type WireRequest,
+  type WireResponse,
+  type WrappedCall,
 } from "@restproxy/core";
 import axios, { type AxiosInstance, type AxiosRequestConfig } from "axios";
 import { exchange } from "./pipes/exchange.js";

@@ -1,10 +1,8 @@
-import { mask } from "./mask.js";
+import { mask } from "@restproxy/internal";
 import type { SchemaIssue } from "./standard-schema.js";
 
 // A registered symbol is shared by the ESM and CommonJS copies of this file, which classes are not.
 const KIND = /* @__PURE__ */ Symbol.for("restproxy.error");
-
-const SECRET_HEADER = /cookie$|authorization$/i;
 
 type Branded = { [KIND]?: string };
 
@@ -24,33 +22,16 @@ export class RestError extends Error {
     Object.assign(this, fields);
   }
 
-  /** For loggers: the message is included, a big integer in a body is a string, and `set-cookie` is masked. */
+  /** For loggers: the message is included, and a big integer in a body is a string. */
   toJSON(): object {
-    const { headers } = this as { headers?: unknown };
-    const fields = {
-      ...this,
-      message: this.message,
-      ...(isHeaders(headers) && { headers: loggable(headers) }),
-    };
-    return Object.fromEntries(
-      Object.entries(fields).flatMap(([name, value]) => (value === undefined ? [] : [[name, toJson(value)]])),
+    const fields = Object.entries({ ...this, message: this.message }).filter(
+      ([, value]) => value !== undefined,
     );
+    return Object.fromEntries(fields.map(([name, value]) => [name, asJson(value)]));
   }
 }
 
-function isHeaders(value: unknown): value is Headers {
-  return typeof (value as Headers | undefined)?.forEach === "function";
-}
-
-function loggable(headers: Headers): Record<string, string> {
-  const entries: [string, string][] = [];
-  headers.forEach((value, name) =>
-    entries.push([name.toLowerCase(), SECRET_HEADER.test(name) ? "***" : mask(value)]),
-  );
-  return Object.fromEntries(entries);
-}
-
-function toJson(value: unknown): unknown {
+function asJson(value: unknown): unknown {
   try {
     return JSON.parse(
       JSON.stringify(value, (_, member) => (typeof member === "bigint" ? `${member}` : member)),
@@ -89,6 +70,15 @@ export class HttpError<Body = unknown, Status extends number = number> extends R
   declare readonly body: Body;
   /** The body again, if it is labelled `application/problem+json`. */
   declare readonly problem?: Problem;
+
+  /** The same with the headers, of which `set-cookie` is masked. */
+  override toJSON(): object {
+    const headers: Record<string, string> = {};
+    this.headers?.forEach?.((value, name) => {
+      headers[name.toLowerCase()] = /cookie|authorization/i.test(name) ? "***" : mask(value);
+    });
+    return { ...super.toJSON(), headers };
+  }
 }
 
 /** No complete answer came. */

@@ -1,101 +1,39 @@
-import type { Client } from "./call.js";
-import type { Options } from "./options.js";
-import { parseBase, resolveBase } from "./path/base.js";
-import { nodeFactory, type NodeActions } from "./path/node.js";
-import { withOptions, withResource, type Target } from "./path/target.js";
-import { refuseHostTemplate } from "./path/host.js";
-import { toLayer } from "./request/layer.js";
-import { digest } from "./digest.js";
-import { NO_SETTINGS } from "./request/settings.js";
-import { paginate } from "./paginate.js";
-import { perform, runCall, urlFor } from "./run-call.js";
-import type { DynamicClient } from "./types/index.js";
+import { createNode } from "./call/create-node.js";
+import { internals } from "./call/internals.js";
+import { perform } from "./call/perform.js";
+import { runCall, urlFor, type Adapter } from "./call/run-call.js";
+import { CLIENT_OPTIONS } from "./options/client-rules.js";
+import { toDefaults } from "./options/layer.js";
+import type { Options } from "./options/options.js";
+import { baseReader } from "./path/base.js";
+import { rootTarget, type Client } from "./path/target.js";
+import type { DynamicClient } from "./types/dynamic-client.js";
 import type { WireRequest, WireResponse } from "./wire.js";
-
-function close({ route }: Target): Promise<void> {
-  return route.client.close();
-}
-
-/** A node's URL. It never throws, since loggers ask for it: a node that cannot be called gives what is known. */
-function addressOf(target: Target): { url: string; query: unknown } {
-  try {
-    const [url = "", query] = urlFor(target, undefined).split(/\?(.*)/s);
-    return { url, query };
-  } catch {
-    const { link, query, settings } = target.route;
-    const parts = [link?.query ?? "", query, ...settings.params, ...settings.fields, ...settings.segments];
-    return { url: rootOf(target) + target.path, query: parts.some(Boolean) ? parts : undefined };
-  }
-}
-
-function rootOf({ route }: Target): string {
-  try {
-    const base = route.link ?? route.client.base();
-    return base ? base.origin + base.path.replace(/\/$/, "") : "";
-  } catch {
-    return "";
-  }
-}
-
-function describe(target: Target): string {
-  return addressOf(target).url;
-}
-
-/** Nodes whose queries differ must differ as cache keys, but a query may hold a secret. */
-function toKey(target: Target): string {
-  const { url, query } = addressOf(target);
-  return query ? `${url}?${digest(query)}` : url;
-}
-
-const helpers: NodeActions["helpers"] = new Map<
-  string | symbol,
-  (target: Target, ...args: never[]) => unknown
->([
-  ["$path", (target, resource: unknown) => createNode(withResource(target, resource))],
-  ["$with", (target, options: unknown) => createNode(withOptions(target, options))],
-  ["$url", urlFor],
-  [
-    "$request",
-    (target, method: string, options: unknown) => runCall(target, method, undefined, options, true),
-  ],
-  ["$paginate", paginate],
-  ["$close", close],
-  [Symbol.asyncDispose, close],
-  ["toString", describe],
-  ["toJSON", toKey],
-]);
-
-const createNode = nodeFactory({ verb: runCall, helpers, describe });
-
-/** Each proxy's root, kept off the instance so that inspecting one shows no secret. */
-export const roots = new WeakMap<object, Target>();
 
 /** The base of every adapter. It builds requests and reads responses; a subclass moves the bytes in `send`. */
 export abstract class RestProxy<Transport = object> {
   /** A base that starts with `/`, `./` or `../` is resolved against `location` at the time of each call. */
   constructor(baseUrl: string | URL, options?: Options<Transport>) {
-    const layer = toLayer(options);
-    const isRelative = typeof baseUrl === "string" && /^\.{0,2}\//.test(baseUrl);
-    const fixed = isRelative ? undefined : parseBase(baseUrl, undefined, layer.segments);
-    if (fixed) refuseHostTemplate(fixed.origin);
-    const client: Client = {
-      base: () => fixed ?? resolveBase(baseUrl as string),
+    const layer = toDefaults(options, CLIENT_OPTIONS);
+    const adapter: Adapter = {
+      base: baseReader(baseUrl, layer.segments ?? []),
+      inherited: () => undefined,
       perform,
       send: (request) => this.send(request as WireRequest<Transport>),
+    };
+    const client: Client = {
+      options: CLIENT_OPTIONS,
+      base: () => adapter.base(),
+      call: (target, invocation) => runCall(adapter, target, invocation),
+      url: (target, callOptions) => urlFor(adapter, target, callOptions),
       close: () => this.close(),
     };
-    roots.set(
-      this,
-      withOptions(
-        { route: { client, layers: [], settings: NO_SETTINGS, query: "" }, path: "", template: "" },
-        options,
-      ),
-    );
+    internals.set(this, { adapter, root: rootTarget(client, layer) });
   }
 
   /** The root of the dotted API. */
   client<Api = DynamicClient<Transport>>(): Api {
-    return createNode(roots.get(this)!) as Api;
+    return createNode(internals.get(this)!.root) as Api;
   }
 
   /**

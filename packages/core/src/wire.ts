@@ -68,6 +68,10 @@ export interface AuthContext {
 export interface Authenticator {
   /** Changes the request's `headers`, `url` or `body` in place. */
   authenticate(request: WireRequest, context: AuthContext): void | Promise<void>;
+  /** Names the user for plug-ins that keep something for each. It may be secret, and never changes. */
+  identity?(): string;
+  /** True when it adds something else to each request, such as a nonce, so that only `identity` names the user. */
+  readonly signsEachRequest?: boolean;
   /** Gets the authenticated request after a 401. `true` sends it once more, unless its body is one-shot. */
   onUnauthorized?(request: WireRequest, response: WireResponse): boolean | Promise<boolean>;
 }

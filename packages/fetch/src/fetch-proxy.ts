@@ -1,5 +1,13 @@
-import { inBrowser, passThrough, RestProxy, UsageError } from "@restproxy/core";
-import type { DynamicClient, Options, WireRequest, WireResponse } from "@restproxy/core";
+import {
+  inBrowser,
+  passThrough,
+  RestProxy,
+  UsageError,
+  type DynamicClient,
+  type Options,
+  type WireRequest,
+  type WireResponse,
+} from "@restproxy/core";
 import { noGetBodyMessage } from "@restproxy/internal";
 import { readResponse, requestInit } from "./platform.js";
 
@@ -22,11 +30,18 @@ export interface FetchOptions extends Options<FetchTransport> {
 }
 
 /** Frameworks throw from fetch to steer a render, and such an error must reach them as it is. */
-function isNetworkFailure(error: { name?: string; message?: string; code?: unknown } | undefined): boolean {
-  return (
-    typeof error?.code === "string" ||
-    /^(TypeError|FetchError)|network connection lost/i.test(`${error?.name} ${error?.message}`)
-  );
+function isNetworkFailure({
+  name,
+  message,
+  code,
+}: {
+  name?: string;
+  message?: string;
+  code?: unknown;
+}): boolean {
+  // The standard's error, node-fetch's, a system's, and workerd's, which has only its message.
+  if (name === "TypeError" || name === "FetchError" || typeof code === "string") return true;
+  return /network connection lost/i.test(`${message}`);
 }
 
 /** Sends requests with fetch. */
@@ -52,7 +67,7 @@ export class FetchProxy extends RestProxy<FetchTransport> {
     try {
       return readResponse((await fetch(request.url, init)) as Response);
     } catch (error) {
-      throw isNetworkFailure(error as Error) ? error : passThrough(error);
+      throw isNetworkFailure(Object(error)) ? error : passThrough(error);
     }
   }
 }

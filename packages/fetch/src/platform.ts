@@ -16,12 +16,16 @@ import { stoppingDispatcher } from "./dispatcher.js";
 import * as standard from "./standard.js";
 import { uploadStream } from "./upload-stream.js";
 
-let known: [fetch: unknown, isBuiltIn: boolean] | undefined;
+let latest: { fetch: unknown; isBuiltIn: boolean } | undefined;
 
-/** Whether this is Node's own fetch, with nothing in front of it, such as a mock or a framework's cache. */
+/**
+ * Whether this is Node's own fetch, with nothing in front of it, such as a mock or a framework's cache. Only its
+ * source tells, since whatever replaces the global may have done so before this module was loaded.
+ */
 function isBuiltIn(fetch: unknown): boolean {
-  if (!known || known[0] !== fetch) known = [fetch, `${fetch}`.includes("internal/deps/undici")];
-  return known[1];
+  if (!latest || latest.fetch !== fetch)
+    latest = { fetch, isBuiltIn: `${fetch}`.includes("internal/deps/undici") };
+  return latest.isBuiltIn;
 }
 
 /** Only node-fetch pipes a body, which is the one chance to reach its request. */
@@ -43,8 +47,9 @@ function tendWhenPiped(stream: Readable, isSized: boolean): Readable {
 
 function bodyFor(request: WireRequest, fetch: unknown): unknown {
   const { body, headers } = request;
-  if (!body || (ArrayBuffer.isView(body) && (body.length <= ONE_WRITE || fetch === globalThis.fetch)))
-    return nodeBody(request);
+  // node-fetch goes on writing a large buffer after the server has answered, unless it gets a stream to be stopped by.
+  const goesAsBytes = ArrayBuffer.isView(body) && (body.length <= ONE_WRITE || fetch === globalThis.fetch);
+  if (!body || goesAsBytes) return nodeBody(request);
   if (isBuiltIn(fetch)) return uploadStream(request);
   const stream = nodeBody({ ...request, body: bodyChunks(request) }) as Readable;
   return tendWhenPiped(stream, !!headers["content-length"]);
@@ -67,7 +72,7 @@ export function requestInit(request: WireRequest, fetch: unknown): standard.Init
   const dispatcher = isBuiltIn(fetch) ? stoppingDispatcher(request, fetch) : undefined;
   const text = dispatcher?.isMockActive ? bodyAsText(request) : undefined;
   const body = text ?? bodyFor(request, fetch);
-  // It also appends the length of bytes to ours, and undici 7 refuses the list that results.
+  // fetch also appends the length of bytes to ours, and undici 7 refuses the list that results.
   if (!body || text !== undefined || ArrayBuffer.isView(body)) delete headers["content-length"];
   if (headers.host && isBuiltIn(fetch))
     throw new UsageError("fetch would drop the header host. Use another transport.");

@@ -1,9 +1,16 @@
-import { UsageError, WrappingProxy } from "@restproxy/core";
-import type { DynamicClient, Inherited, Options, WireRequest, WireResponse } from "@restproxy/core";
-import { got } from "./library.js";
+import {
+  UsageError,
+  WrappingProxy,
+  type DynamicClient,
+  type Inherited,
+  type Options,
+  type WireRequest,
+  type WireResponse,
+} from "@restproxy/core";
 import type { Got } from "got" with { "resolution-mode": "import" };
 import { inheritedOptions } from "./inherited.js";
 import { instanceExchange } from "./instance-exchange.js";
+import { got } from "./library.js";
 import { pipeOptions, spellHeaders, streamExchange, type GotTransport } from "./pipe.js";
 
 /** The options of a client that wraps a got instance. */

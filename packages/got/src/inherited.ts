@@ -1,7 +1,7 @@
 import type { Inherited } from "@restproxy/core";
 import { basicHeader, textDecoderFor } from "@restproxy/internal";
-import { got } from "./library.js";
 import type { Got, Options } from "got" with { "resolution-mode": "import" };
+import { got } from "./library.js";
 
 /** A list that the application has set. got's stock lists give way to the core's. */
 function ownList<Name extends "methods" | "statusCodes" | "errorCodes">(

@@ -21,3 +21,11 @@ export function isoText(date: DateLike): string | undefined {
     return undefined;
   }
 }
+
+/** An HTTP date in epoch milliseconds, or `undefined` for junk. `Date.parse` alone would find a date in "-1". */
+export function parseHttpDate(text: string | undefined): number | undefined {
+  if (!text || !/\d:\d\d:\d\d/.test(text)) return undefined;
+  // The asctime form names no zone, and means GMT.
+  const time = Date.parse(text.replace(/ \d{4}$/, "$& GMT"));
+  return isNaN(time) ? undefined : time;
+}

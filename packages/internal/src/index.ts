@@ -4,3 +4,4 @@ export * from "./values.js";
 export * from "./node-headers.js";
 export * from "./reserved-names.js";
 export * from "./amendments.js";
+export * from "./mask.js";

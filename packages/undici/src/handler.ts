@@ -1,5 +1,5 @@
-import { stopReason } from "@restproxy/internal";
 import type { WireRequest, WireResponse } from "@restproxy/core";
+import { stopReason } from "@restproxy/internal";
 import { ChunkQueue } from "./chunk-queue.js";
 import { inLatin1, parseHeaders } from "./headers.js";
 

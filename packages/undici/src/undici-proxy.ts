@@ -1,5 +1,13 @@
-import { bodyChunks, RestProxy, spelledHeaders, UsageError } from "@restproxy/core";
-import type { DynamicClient, Options, WireRequest, WireResponse } from "@restproxy/core";
+import {
+  bodyChunks,
+  RestProxy,
+  spelledHeaders,
+  UsageError,
+  type DynamicClient,
+  type Options,
+  type WireRequest,
+  type WireResponse,
+} from "@restproxy/core";
 import { acceptEncoding, decompress } from "@restproxy/core/node";
 import { bodyAsText, isMockDispatcher, ONE_WRITE } from "@restproxy/internal";
 import { getGlobalDispatcher, type Dispatcher } from "undici";

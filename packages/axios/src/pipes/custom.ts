@@ -1,7 +1,7 @@
 // A custom adapter, such as axios-mock-adapter's, expects what axios usually gives one: a relative `url`, the
 // query as `params` and text as a string. It may answer with any value.
 import { wholeBody, type WireRequest, type WireResponse } from "@restproxy/core";
-import { bodyAsText, groupByName, utf8AsLatin1 } from "@restproxy/internal";
+import { bodyAsText, groupByName, tagOf, utf8AsLatin1 } from "@restproxy/internal";
 import type { AxiosRequestConfig, AxiosResponse } from "axios";
 import { node } from "../platform.js";
 import { decodedResponse, type Pipe } from "./pipe.js";
@@ -41,12 +41,11 @@ function bytesOf(text: string): Uint8Array {
 
 async function read(response: AxiosResponse): Promise<WireResponse> {
   const { data } = response;
-  const tag = Object.prototype.toString.call(data);
   if (data === undefined || ArrayBuffer.isView(data) || data?.[Symbol.asyncIterator] || data?.getReader) {
     data?.on?.("error", () => {});
     return decodedResponse(response, data);
   }
-  if (/ArrayBuffer|Blob|File/.test(tag))
+  if (["ArrayBuffer", "SharedArrayBuffer", "Blob", "File"].includes(tagOf(data)))
     return decodedResponse(response, new Uint8Array((await data.arrayBuffer?.()) ?? data));
 
   const isText = typeof data === "string";

@@ -1,7 +1,7 @@
 import { bodyStream, inBrowser, wholeBody } from "@restproxy/core";
 import { tagOf } from "@restproxy/internal";
-import { canCallFetch, hasEarlyFetch } from "./early-fetch.js";
 import { node } from "../platform.js";
+import { canCallFetch, hasEarlyFetch } from "./early-fetch.js";
 import { decodedResponse, type Pipe } from "./pipe.js";
 
 export const xhrPipe: Pipe = {

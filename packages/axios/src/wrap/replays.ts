@@ -1,7 +1,8 @@
 // What it takes for interceptors to send a request again by their own means.
 import type { WrappedCall } from "@restproxy/core";
-import axios, { Axios, AxiosHeaders } from "axios";
+import { tagOf } from "@restproxy/internal";
 import type { AxiosRequestConfig, AxiosResponse, InternalAxiosRequestConfig } from "axios";
+import axios, { Axios, AxiosHeaders } from "axios";
 
 const JSON_TYPE = "application/json; charset=utf-8";
 const FORM_TYPE = "application/x-www-form-urlencoded";
@@ -21,7 +22,7 @@ export function labelForCopies(
   { headers, data }: InternalAxiosRequestConfig,
   { bodyKind }: WrappedCall,
 ): void {
-  const type = TYPES[bodyKind ?? Object.prototype.toString.call(data).slice(8, -1)];
+  const type = TYPES[bodyKind ?? tagOf(data)];
   if (type && !headers.getContentType()) headers.setContentType(type, true);
 }
 

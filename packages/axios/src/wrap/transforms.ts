@@ -1,12 +1,23 @@
 // The core encodes and decodes in the place of axios's stock transforms. The user's own still get what they
 // expect: objects or text, by where they stand beside the stock one.
 import type { WrappedCall } from "@restproxy/core";
-import { bodyAsText } from "@restproxy/internal";
+import { bodyAsText, tagOf } from "@restproxy/internal";
 import type { AxiosRequestConfig, AxiosRequestTransformer, AxiosResponseTransformer } from "axios";
 
-/** By its text, as an instance may come from another copy of axios, and a minifier keeps property names. */
-function isStock(transform: unknown): boolean {
-  return /formSerializer|forcedJSONParsing/.test(`${transform}`);
+const verdicts = new WeakMap<object, boolean>();
+
+/**
+ * Whether a transform is one of axios's own. An instance may come from another copy of axios, whose functions are
+ * known only by the settings that they read. A minifier keeps those names.
+ */
+function isStock(transform: object | undefined): boolean {
+  if (!transform) return false;
+  if (!verdicts.has(transform))
+    verdicts.set(
+      transform,
+      ["formSerializer", "forcedJSONParsing"].some((name) => `${transform}`.includes(name)),
+    );
+  return verdicts.get(transform)!;
 }
 
 export function requestTransforms(
@@ -14,10 +25,9 @@ export function requestTransforms(
   call: WrappedCall,
 ): AxiosRequestTransformer[] {
   const stringify: AxiosRequestTransformer = (data, headers) => {
-    const isPlain =
-      /Object|Array\]/.test(Object.prototype.toString.call(data)) && !ArrayBuffer.isView(data) && !data.pipe;
-    const isJson =
-      (call.bodyKind ?? "json") === "json" && /json/.test(`${headers.getContentType() || "json"}`);
+    const isPlain = Array.isArray(data) || (tagOf(data) === "Object" && !data.pipe);
+    const type = headers.get("content-type")?.toString();
+    const isJson = (!call.bodyKind || call.bodyKind === "json") && (!type || type.includes("json"));
     if (!isPlain || !isJson) return data;
     if (!headers.getContentType()) headers.setContentType("application/json", true);
     return call.json.stringify(data);
@@ -62,8 +72,8 @@ export function responseTransforms(
     }
   };
   const chain = [given ?? []].flat();
-  return {
-    transforms: chain.flatMap((transform, index) => (!isStock(transform) ? transform : index ? parse : [])),
-    text: !isStock(chain[0]),
-  };
+  const text = !isStock(chain[0]);
+  // A stock transform that comes first has nothing to do, since the core has parsed the body.
+  const rest = text ? chain : chain.slice(1);
+  return { transforms: rest.map((transform) => (isStock(transform) ? parse : transform)), text };
 }

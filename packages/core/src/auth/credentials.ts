@@ -1,7 +1,7 @@
 import { basicHeader as encodeBasic } from "@restproxy/internal";
-import { LONE_SURROGATE } from "../bytes.js";
 import { UsageError } from "../errors.js";
-import { isRecord, kindOf, shown } from "../values.js";
+import { LONE_SURROGATE } from "../support/bytes.js";
+import { isRecord, kindOf, shown } from "../support/values.js";
 
 /** An unset environment variable is the usual cause, and must never be sent as "undefined". */
 export function requireText(value: unknown, name: string, mayBeEmpty = false): string {

@@ -1,6 +1,6 @@
-import { latin1, utf8 } from "../bytes.js";
 import { UsageError } from "../errors.js";
-import { percentEncode } from "../url.js";
+import { latin1, latin1Bytes, utf8 } from "../support/bytes.js";
+import { percentEncode } from "../support/url.js";
 
 export type Signer = (baseString: string) => Promise<string>;
 
@@ -76,9 +76,7 @@ export function rsaSigner(privateKey: string | CryptoKey | undefined): Signer {
   return signer(async () => {
     const keys = subtle();
     try {
-      const der = Uint8Array.from(isPkcs1 ? toPkcs8(atob(base64)) : atob(base64), (byte) =>
-        byte.charCodeAt(0),
-      );
+      const der = latin1Bytes(isPkcs1 ? toPkcs8(atob(base64)) : atob(base64)) as BufferSource;
       return await keys.importKey("pkcs8", der, algorithm, false, ["sign"]);
     } catch {
       throw new UsageError(problem);

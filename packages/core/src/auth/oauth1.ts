@@ -1,10 +1,9 @@
-import { latin1 } from "../bytes.js";
-import { bodyChunks, isSource } from "../chunks.js";
 import { UsageError } from "../errors.js";
-import { mediaType } from "../media-type.js";
-import { FORM } from "../request/body.js";
-import { appendQuery, httpUrl, originOf, percentEncode, withoutParams } from "../url.js";
-import { entriesOf } from "../values.js";
+import { latin1 } from "../support/bytes.js";
+import { bodyChunks, isSource } from "../support/chunks.js";
+import { entriesOf } from "../support/entries.js";
+import { FORM, mediaType } from "../support/media-type.js";
+import { appendQuery, httpUrl, originOf, percentEncode, splitQuery, withoutParams } from "../support/url.js";
 import type { Authenticator, WireRequest } from "../wire.js";
 import { requireKnown, requireOneOf, requireText } from "./credentials.js";
 import { baseString, hmacSigner, pairsOf, rsaSigner, type Signer } from "./oauth1-signature.js";
@@ -111,6 +110,14 @@ export function oauth1(options: OAuth1Options): Authenticator {
   };
 
   return {
+    identity: () =>
+      JSON.stringify([
+        fixed.oauth_consumer_key,
+        fixed.oauth_token,
+        options.consumerSecret,
+        options.tokenSecret,
+      ]),
+    signsEachRequest: true,
     async authenticate(request) {
       const protocol = entriesOf({ ...fixed, oauth_timestamp: timestamp(), oauth_nonce: nonce() }).map(
         ([name, value]): [string, string] => [name, percentEncode(`${value}`)],
@@ -120,7 +127,7 @@ export function oauth1(options: OAuth1Options): Authenticator {
         request.url,
         (name) => name === "oauth_signature" || protocol.some(([own]) => own === name),
       );
-      const [uri = "", query = ""] = url.split(/\?(.*)/);
+      const [uri, query] = splitQuery(url);
       const pairs = [...pairsOf(query), ...pairsOf(await formText(request)), ...protocol];
       protocol.push([
         "oauth_signature",

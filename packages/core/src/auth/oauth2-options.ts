@@ -1,4 +1,4 @@
-import type { Params } from "../options.js";
+import type { Params } from "../options/options.js";
 
 /** A token, as `onTokenRefreshed` gets it. Saved as JSON, it can be spread into `oauth2RefreshToken`'s options. */
 export interface Token {

@@ -1,5 +1,6 @@
+import { TOKEN_TIMEOUT } from "../delivery/auth-context.js";
 import { UsageError } from "../errors.js";
-import { Scope } from "../scope.js";
+import { Scope } from "../support/scope.js";
 import type { Authenticator } from "../wire.js";
 import { requireKnown, requireText } from "./credentials.js";
 import type { ClientCredentialsOptions, RefreshTokenOptions, Token, TokenInput } from "./oauth2-options.js";
@@ -36,6 +37,7 @@ export function oauth2ClientCredentials(options: ClientCredentialsOptions): Auth
   return tokenCache({
     fetchToken: async (context) =>
       readToken(await request({ grant_type: "client_credentials" }, context), [clientSecret]),
+    identity: `${options.tokenUrl} ${options.clientId}`,
     schemeOf: () => scheme,
     expiryBuffer,
     onTokenRefreshed,
@@ -61,6 +63,7 @@ export function oauth2RefreshToken(options: RefreshTokenOptions): Authenticator 
       refreshToken = token.refreshToken ?? refreshToken;
       return { ...token, refreshToken };
     },
+    identity: `${options.tokenUrl} ${options.clientId} ${refreshToken}`,
     schemeOf: () => scheme,
     initial: accessToken
       ? toToken({ ...options, accessToken: requireText(accessToken, "accessToken") })
@@ -81,7 +84,7 @@ export function oauth2Token(
   return tokenCache({
     async fetchToken() {
       const scope = new Scope();
-      scope.startTimer(30_000, "a token request");
+      scope.startTimer(TOKEN_TIMEOUT, "a token request");
       try {
         const token = await scope.race(Promise.resolve(provide(scope.signal)));
         if (!fitsHeader(token?.accessToken))

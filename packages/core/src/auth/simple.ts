@@ -1,7 +1,7 @@
 // Secrets stay in closures, so an inspected authenticator shows none.
 import { UsageError } from "../errors.js";
-import { isToken, withSpellings } from "../request/headers.js";
-import { appendQuery, percentEncode, withoutParams } from "../url.js";
+import { isToken, withSpellings } from "../support/headers.js";
+import { appendQuery, percentEncode, withoutParams } from "../support/url.js";
 import type { Authenticator, WireRequest } from "../wire.js";
 import { basicHeader, requireKnown, requireText } from "./credentials.js";
 
@@ -17,7 +17,7 @@ function withSecret(
     return { authenticate: async (request) => apply(request, requireText(await secret(), name)) };
   }
   requireText(secret, name);
-  return { authenticate: (request) => apply(request, secret) };
+  return { identity: () => secret, authenticate: (request) => apply(request, secret) };
 }
 
 /** Sends `authorization: Bearer <token>`, or another `scheme`. With a scheme of `""`, the token goes alone. */

@@ -1,5 +1,5 @@
 import { AuthError, UsageError } from "../errors.js";
-import { Scope } from "../scope.js";
+import { Scope } from "../support/scope.js";
 import type { AuthContext, Authenticator, WireRequest } from "../wire.js";
 import type { Token } from "./oauth2-options.js";
 
@@ -17,6 +17,8 @@ interface CacheOptions {
   fetchToken(context: AuthContext): Promise<Token>;
   /** The scheme of the header. */
   schemeOf(token: Token): string;
+  /** Names the user, whatever the token. */
+  identity?: string;
   initial?: Token;
   expiryBuffer?: number;
   onTokenRefreshed?: (token: Token) => unknown;
@@ -45,6 +47,7 @@ function isRefusal(error: unknown): boolean {
 export function tokenCache({
   fetchToken,
   schemeOf,
+  identity,
   initial,
   expiryBuffer = 30_000,
   onTokenRefreshed,
@@ -68,10 +71,15 @@ export function tokenCache({
   }
 
   async function renew(context: AuthContext): Promise<Cached> {
+    let token: Token;
+    try {
+      token = await fetchToken(context);
+    } finally {
+      pending = undefined;
+    }
     // In force before the callback runs, so that it survives a throw.
-    const [token, fresh] = await fetchToken(context)
-      .then((token) => [token, (current = cache(token, Date.now()))] as const)
-      .finally(() => (pending = undefined));
+    const fresh = cache(token, Date.now());
+    current = fresh;
     try {
       fresh.savingUntil = Date.now() + 30_000;
       await onTokenRefreshed?.(token);
@@ -117,6 +125,7 @@ export function tokenCache({
   }
 
   return {
+    identity: identity === undefined ? undefined : () => identity,
     authenticate(request, context) {
       if (current && Date.now() < Math.max(current.staleAt, current.savingUntil))
         return apply(request, current);

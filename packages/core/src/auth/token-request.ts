@@ -1,14 +1,16 @@
-import { utf8 } from "../bytes.js";
+import { TOKEN_TIMEOUT } from "../delivery/auth-context.js";
 import { RestError, UsageError } from "../errors.js";
-import type { Result } from "../options.js";
-import { FORM } from "../request/body.js";
+import { TOKEN_CALL } from "../options/layer.js";
+import type { Result } from "../options/results.js";
 import { form } from "../request/body-helpers.js";
 import { USER_AGENT } from "../request/build.js";
-import { pickHeaders } from "../request/headers.js";
 import { encodeParams } from "../request/params.js";
 import { decodeText } from "../response/text.js";
-import { httpUrl, percentEncode, withoutUserinfo } from "../url.js";
-import { entriesOf, mergeEntries, type Entry } from "../values.js";
+import { utf8 } from "../support/bytes.js";
+import { entriesOf, mergeEntries, type Entry } from "../support/entries.js";
+import { pickHeaders } from "../support/headers.js";
+import { FORM } from "../support/media-type.js";
+import { httpUrl, percentEncode, withoutUserinfo } from "../support/url.js";
 import type { AuthContext } from "../wire.js";
 import { basicHeader, requireOneOf, requireText } from "./credentials.js";
 import type { OAuth2Options } from "./oauth2-options.js";
@@ -50,9 +52,10 @@ async function viaClient(client: Carrier, url: URL, fields: Entry[], headers: He
     auth: false,
     retry: false,
     redirects: 0,
-    timeout: 30_000,
+    timeout: TOKEN_TIMEOUT,
     as: "text",
     result: true,
+    [TOKEN_CALL]: true,
   };
   const result = await client.$path(url).post(form(new URLSearchParams(encodeParams(fields, {}))), options);
   if (result.ok) return { status: result.status, body: result.data };

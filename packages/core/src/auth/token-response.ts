@@ -1,5 +1,5 @@
-import { percentEncode } from "../url.js";
-import { isRecord } from "../values.js";
+import { percentEncode } from "../support/url.js";
+import { isRecord } from "../support/values.js";
 import type { Token } from "./oauth2-options.js";
 import { TokenFailure } from "./token-cache.js";
 import type { TokenAnswer } from "./token-request.js";

@@ -1,75 +1,73 @@
-import type { Call, Outgoing, Step } from "../call.js";
-import { isTrusted, settingsFor } from "../request/origins.js";
-import { NO_SETTINGS } from "../request/settings.js";
 import { canResend } from "../request/sources.js";
-import { bufferBody, discard } from "../response/buffer.js";
-import { Scope } from "../scope.js";
-import { originOf } from "../url.js";
-import type { AuthContext, Authenticator, WireResponse } from "../wire.js";
-import { exchange } from "./exchange.js";
+import { discard } from "../response/headers.js";
+import { pickHeaders, type HeaderChanges } from "../support/headers.js";
+import type { Scope } from "../support/scope.js";
+import { originOf } from "../support/url.js";
+import type { Authenticator, WireResponse } from "../wire.js";
+import { CallAuthContext } from "./auth-context.js";
+import type { Outgoing, Step, Terms } from "./step.js";
 import { fromWire, toWire } from "./wire-request.js";
 
-class Context implements AuthContext {
-  readonly #scope: Scope;
-  readonly #call: Call;
-
-  constructor(scope: Scope, call: Call) {
-    this.#scope = scope;
-    this.#call = call;
+/** Takes out of a request what auth put into it, and leaves what plug-ins have changed since. */
+function unsigned(request: Outgoing, signed: Outgoing, before: Outgoing): Outgoing {
+  const headers: HeaderChanges = { ...request.headers };
+  for (const [name, value] of Object.entries(signed.headers)) {
+    if (headers[name] === value) headers[name] = before.headers[name] ?? null;
   }
-
-  get signal(): AbortSignal {
-    return this.#scope.signal;
-  }
-
-  // It has a scope of its own, because other calls may be waiting for the same token.
-  send: AuthContext["send"] = async (request) => {
-    const scope = new Scope();
-    const { transport } = this.#call.settings;
-    const call = { ...this.#call, scope, settings: NO_SETTINGS };
-    if (request.signal) scope.follow(request.signal);
-    scope.startTimer(30_000, "a token request");
-    try {
-      const checked = fromWire({ ...request, transport }, {} as Outgoing);
-      const read = async (response: WireResponse): ReturnType<AuthContext["send"]> => ({
-        ...response,
-        body: await bufferBody(response, call),
-      });
-      return await scope.race(exchange(checked, scope, call, true).then(read));
-    } finally {
-      scope.end();
-    }
+  return {
+    ...request,
+    url: request.url === signed.url ? before.url : request.url,
+    body: request.body === signed.body ? before.body : request.body,
+    headers: pickHeaders(headers),
   };
 }
 
-/** Adds the credentials that a hop's origin may get, and answers a 401 once. */
+/** Adds the credentials that a hop's origin may get, and answers a 401 once in a call. */
 export function withAuth(next: Step): Step {
-  async function authenticated(
+  let hasReplayed = false;
+
+  async function sendSigned(
     auth: Authenticator,
-    request: Outgoing,
+    before: Outgoing,
     scope: Scope,
-    call: Call,
+    terms: Terms,
   ): Promise<WireResponse> {
-    const signed = toWire(request, scope, call);
-    const pending = auth.authenticate(signed, new Context(scope, call));
+    // `onUnauthorized` gets this very object, by which an authenticator knows the token that was refused.
+    let lastSigned = toWire(before, scope, terms);
+    const pending = auth.authenticate(lastSigned, new CallAuthContext(scope, terms));
     if (pending) await pending;
-    const response = await next(fromWire(signed, request), scope, call);
-    if (response.status !== 401 || call.replayed) return response;
-    if (!(await auth.onUnauthorized?.(signed, response)) || !canResend(request.body)) return response;
-    call.replayed = true;
+    let signed = fromWire(lastSigned, before);
+    let lastUnsigned = before;
+
+    async function renew(request: Outgoing, waiting: Scope): Promise<Outgoing> {
+      const plain = unsigned(request, signed, lastUnsigned);
+      const wire = toWire(plain, waiting, terms);
+      await auth.authenticate(wire, new CallAuthContext(waiting, terms));
+      lastSigned = wire;
+      signed = fromWire(wire, plain);
+      lastUnsigned = plain;
+      return signed;
+    }
+    if (terms.settings.plugins.length) signed.signing = { auth, before, renew };
+
+    const response = await next(signed, scope, terms);
+    if (response.status !== 401 || hasReplayed) return response;
+    const wantsReplay = await auth.onUnauthorized?.(lastSigned, response);
+    if (!wantsReplay || !canResend(before.body)) return response;
+    hasReplayed = true;
     discard(response);
-    return authenticated(auth, request, scope, call);
+    return sendSigned(auth, { ...before, resendReason: "unauthorized" }, scope, terms);
   }
 
-  return (request, scope, call) => {
+  return (request, scope, terms) => {
+    const { origins, callOptions } = terms;
     const origin = originOf(request.url);
-    const { auth, headers } = settingsFor(call, origin);
-    const basic = call.base?.basic;
-    if (basic && auth !== false && headers.authorization !== null && isTrusted(call, origin)) {
+    const { auth, headers } = origins.settingsFor(origin);
+    const basic = origins.base?.basic;
+    if (basic && auth !== false && headers.authorization !== null && origins.isTrusted(origin))
       request = { ...request, headers: { authorization: basic, ...request.headers } };
-    }
-    return auth && (!request.authorized || auth === call.own.auth)
-      ? authenticated(auth, request, scope, call)
-      : next(request, scope, call);
+    // A header from `configureRequest` beats a default authenticator, but not the call's own.
+    if (!auth || (request.isAuthorized && auth !== callOptions.auth)) return next(request, scope, terms);
+    return sendSigned(auth, request, scope, terms);
   };
 }

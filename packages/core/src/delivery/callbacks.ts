@@ -1,62 +1,63 @@
-import type { Call, Outgoing, Step } from "../call.js";
 import { UsageError } from "../errors.js";
-import { isTrusted } from "../request/origins.js";
-import { Scope } from "../scope.js";
-import { originOf } from "../url.js";
-import type { WireRequest, WireResponse } from "../wire.js";
+import type { Origins } from "../options/origins.js";
+import type { Scope } from "../support/scope.js";
+import { originOf } from "../support/url.js";
+import type { WireResponse } from "../wire.js";
 import { confine } from "./redirects.js";
-import { fromWire, toWire } from "./wire-request.js";
-
-async function configure(request: Outgoing, scope: Scope, call: Call): Promise<Outgoing> {
-  const changed = toWire(request, scope, call);
-  await call.settings.configureRequest!(changed, scope.signal);
-  const configured = fromWire(changed, request);
-  const origin = originOf(configured.url);
-  if (origin !== originOf(request.url) && !isTrusted(call, origin)) {
-    throw moved("configureRequest", origin);
-  }
-  const { authorization } = configured.headers;
-  return { ...configured, authorized: !!authorization && authorization !== request.headers.authorization };
-}
+import type { Outgoing, Step, Terms } from "./step.js";
+import { checkAnswer, fromWire, scopeFor, toWire } from "./wire-request.js";
 
 function moved(callback: string, origin: string): UsageError {
   return new UsageError(`${callback} moved the request to ${origin}. Add it to trustedOrigins.`);
 }
 
+function isMovedToStranger(url: string, from: string, origins: Origins): boolean {
+  const origin = originOf(url);
+  return origin !== originOf(from) && !origins.isTrusted(origin);
+}
+
+async function configure(request: Outgoing, scope: Scope, terms: Terms): Promise<Outgoing> {
+  const changed = toWire(request, scope, terms);
+  await terms.settings.configureRequest!(changed, scope.signal);
+  const configured = fromWire(changed, request);
+  if (isMovedToStranger(configured.url, request.url, terms.origins))
+    throw moved("configureRequest", originOf(configured.url));
+  const { authorization } = configured.headers;
+  return { ...configured, isAuthorized: !!authorization && authorization !== request.headers.authorization };
+}
+
 /** A middleware may send a request anywhere, without its headers, but not with a query that may hold a key. */
-function relocate(request: Outgoing, from: string, call: Call): Outgoing {
-  const origin = originOf(request.url);
-  const pairsOf = (url: string): string[] => url.split(/[?&]/).slice(1);
-  if (origin !== originOf(from) && !isTrusted(call, origin)) {
+function relocate(request: Outgoing, from: string, origins: Origins): Outgoing {
+  if (isMovedToStranger(request.url, from, origins)) {
+    const pairsOf = (url: string): string[] => url.split(/[?&]/).slice(1);
     const original = new Set(pairsOf(from));
-    if (pairsOf(request.url).some((pair) => original.has(pair))) throw moved("a middleware", origin);
+    if (pairsOf(request.url).some((pair) => original.has(pair)))
+      throw moved("a middleware", originOf(request.url));
   }
-  return confine(request, originOf(from), call);
+  return confine(request, originOf(from), origins);
 }
 
 /** Runs `configureRequest`, then the middleware. */
 export function withCallbacks(next: Step): Step {
-  async function run(first: Outgoing, attempt: Scope, call: Call): Promise<WireResponse> {
-    const { configureRequest, middleware } = call.settings;
-    if (configureRequest) first = await configure(first, attempt, call);
+  async function run(start: Outgoing, attempt: Scope, terms: Terms): Promise<WireResponse> {
+    const { configureRequest, middleware } = terms.settings;
+    const first = configureRequest ? await configure(start, attempt, terms) : start;
 
-    const step = async (index: number, request: Outgoing, scope: Scope): Promise<WireResponse> => {
-      if (index === middleware.length) return next(relocate(request, first.url, call), scope, call);
-      const given = toWire(request, scope, call);
-      const response = await middleware[index]!(given, async (changed: WireRequest) => {
-        if (!changed) throw new UsageError("a middleware must pass a request to next().");
-        // A copy may carry a signal of the middleware's own, which counts as well.
-        const inner = changed === given ? scope : new Scope(scope);
-        if (inner !== scope && changed.signal) inner.follow(changed.signal);
-        return inner.race(step(index + 1, fromWire(changed, request), inner));
+    async function runFrom(index: number, request: Outgoing, scope: Scope): Promise<WireResponse> {
+      const current = middleware[index];
+      if (!current) return next(relocate(request, first.url, terms.origins), scope, terms);
+      const given = toWire(request, scope, terms);
+      const response = await current(given, async (changed) => {
+        const inner = scopeFor(changed, given, scope, "a middleware");
+        return inner.race(runFrom(index + 1, fromWire(changed, request), inner));
       });
-      if (!response?.headers)
-        throw new UsageError("a middleware must return a response, such as that of next().");
-      return response;
-    };
-    return step(0, first, attempt);
+      return checkAnswer(response, "a middleware");
+    }
+    return runFrom(0, first, attempt);
   }
 
-  return (request, scope, call) =>
-    (call.settings.configureRequest || call.settings.middleware.length ? run : next)(request, scope, call);
+  return (request, scope, terms) => {
+    const { configureRequest, middleware } = terms.settings;
+    return configureRequest || middleware.length ? run(request, scope, terms) : next(request, scope, terms);
+  };
 }

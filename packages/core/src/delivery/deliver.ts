@@ -1,16 +1,14 @@
-import type { Step } from "../call.js";
 import { withAuth } from "./authenticate.js";
+import type { CallCookies } from "./call-cookies.js";
 import { withCallbacks } from "./callbacks.js";
 import { withCookies } from "./cookies.js";
-import { exchange } from "./exchange.js";
+import { exchanges } from "./exchange.js";
+import { withPlugins } from "./plugins.js";
 import { withRedirects } from "./redirects.js";
 import { withRetries } from "./retry.js";
+import type { Step } from "./step.js";
 
-/** The way of a request, from the outside in. */
-export const deliver: Step = /* @__PURE__ */ [
-  withRetries,
-  withCallbacks,
-  withRedirects,
-  withCookies,
-  withAuth,
-].reduceRight<Step>((next, step) => step(next), exchange);
+/** The way of one call's request, from the outside in. `cookies` collects those that servers set. */
+export function newDelivery(cookies: CallCookies): Step {
+  return withRetries(withCallbacks(withRedirects(withCookies(withAuth(withPlugins(exchanges())), cookies))));
+}

@@ -1,14 +1,14 @@
-import { isBytes } from "../bytes.js";
-import { claim, type Call, type Outgoing } from "../call.js";
-import { isSource, watch } from "../chunks.js";
 import { UsageError } from "../errors.js";
-import { takesBody } from "../request/build.js";
-import { sizeOf } from "../request/multipart.js";
-import { inBrowser } from "../runtime.js";
-import { Scope } from "../scope.js";
+import { isBytes, sizeOf } from "../support/bytes.js";
+import { isSource, watch, type Source } from "../support/chunks.js";
+import { claim } from "../support/claim.js";
+import { takesBody } from "../support/methods.js";
+import { inBrowser } from "../support/runtime.js";
+import { Scope } from "../support/scope.js";
 import type { WireRequest, WireResponse } from "../wire.js";
 import { toNetworkError } from "./network-error.js";
-import { reportProgress } from "./progress.js";
+import { Meter } from "./progress.js";
+import type { Outgoing, Step, Terms } from "./step.js";
 import { upload } from "./upload.js";
 import { toWire } from "./wire-request.js";
 
@@ -17,71 +17,90 @@ function setLength({ method, headers, body }: WireRequest): number | undefined {
   const stated = headers["content-length"];
   if (stated && !/^\d+$/.test(stated)) throw new UsageError("content-length must be a whole number.");
   let size: number | undefined;
-  if (body) size = sizeOf({ body, size: stated ? +stated : undefined });
+  if (body) size = sizeOf(body, stated ? Number(stated) : undefined);
   else if (takesBody(method)) size = 0;
   if (size !== undefined) headers["content-length"] = `${size}`;
   else if (stated !== undefined) delete headers["content-length"];
   return size;
 }
 
-/** The last step: one `send`, with the adapter's failures named and its connection tied to the scope. */
+/** Ties a body that is still arriving to its exchange. `finish` ends that exchange in good order. */
+function receive(
+  response: WireResponse,
+  scope: Scope,
+  named: (error: unknown) => unknown,
+  finish: () => void,
+): WireResponse {
+  const receiving = new Scope(scope);
+  const body = watch(response.body as Source, receiving, { error: named });
+  scope.throwIfAborted();
+  receiving.onEnd(() => {
+    if (!receiving.aborted) return finish();
+    if (!response.cancel) return scope.abort();
+    // An adapter's own `cancel` can keep the connection, which an abort never does.
+    if (!scope.ended) response.cancel();
+    finish();
+  });
+  return Object.assign({}, response, { body, cancel: () => receiving.abort() });
+}
+
+/** One `send`, with the adapter's failures named and its connection tied to the scope. */
 export async function exchange(
   outgoing: Outgoing,
   parent: Scope,
-  call: Call,
-  bare?: boolean,
+  terms: Terms,
+  { isBare, uploaded }: { isBare?: boolean; uploaded?: Meter },
 ): Promise<WireResponse> {
   const scope = new Scope(parent);
   scope.throwIfAborted();
-  const request = toWire(outgoing, scope, call);
+  const request = toWire(outgoing, scope, terms);
+  if (isBare) Object.assign(request, { bare: true });
+  terms.trail.sent = request;
+
   const { body } = request;
-  call.sent = request;
-  if (bare) Object.assign(request, { bare, streamed: false });
-
   const size = setLength(request);
-
+  const { onUploadProgress } = terms.settings;
+  const report = (loaded: number): void => uploaded?.report(onUploadProgress, loaded, size);
   let sending: Scope | undefined;
   // Browsers cannot stream an upload, so there its progress is known only at the end.
-  if (body && (isSource(body) || (call.settings.onUploadProgress && !inBrowser()))) {
-    request.body = upload(body, size, (sending = new Scope(scope)), call);
+  if (body && (isSource(body) || (onUploadProgress && !inBrowser()))) {
+    sending = new Scope(scope);
+    request.body = upload(body, size, report, sending, terms.callScope);
   }
 
-  const named = (error: unknown): unknown => {
+  function named(error: unknown): unknown {
     const reason = scope.aborted ? scope.reason : toNetworkError(error, request);
-    if (!bare) claim(reason, call);
+    if (!terms.isDetached) claim(reason, terms.trail);
     return reason;
-  };
+  }
+
+  /** The exchange is over when its response is. An upload that is still going on is then of no use. */
+  function finish(): void {
+    if (sending && !sending.ended) scope.abort();
+    else scope.end();
+  }
 
   let response: WireResponse;
   try {
-    response = await call.client.send(request);
+    response = await terms.send(request);
   } catch (error) {
     const reason = named(error);
     scope.abort();
     throw reason;
   }
-  if (!(response?.status > 0 && response.headers)) {
+  if (!response?.status || !response.headers)
     throw new UsageError("the adapter's send() must resolve to { status, headers, body }.");
-  }
   if (response.cancel) scope.onAbort(() => response.cancel!());
-  if (body && !sending) reportProgress(call, "uploaded", size!, size);
+  if (body && !sending) report(size ?? 0);
 
-  // The exchange is over when its response is. An upload that is still going on is then of no use.
-  const finish = (): void => (sending && !sending.ended ? scope.abort() : scope.end());
-  if (!response.body || isBytes(response.body)) {
-    scope.throwIfAborted();
-    finish();
-    return response;
-  }
-
-  const receiving = new Scope(scope);
-  const chunks = watch(response.body, receiving, { error: named });
+  if (response.body && !isBytes(response.body)) return receive(response, scope, named, finish);
   scope.throwIfAborted();
-  receiving.onEnd(() => {
-    // An adapter's own `cancel` can keep the connection, which an abort never does.
-    if (receiving.aborted && !response.cancel) return scope.abort();
-    if (receiving.aborted && !scope.ended) response.cancel!();
-    finish();
-  });
-  return Object.assign({}, response, { body: chunks, cancel: () => receiving.abort() });
+  finish();
+  return response;
+}
+
+/** The last step. */
+export function exchanges(): Step {
+  const state = { uploaded: new Meter() };
+  return (request, scope, terms) => exchange(request, scope, terms, state);
 }

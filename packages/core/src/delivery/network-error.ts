@@ -1,6 +1,5 @@
-import { takeAmendment, withAmendment } from "@restproxy/internal";
 import { NetworkError, RestError, UsageError } from "../errors.js";
-import { maskSent, type Sent } from "../secrets.js";
+import { maskSent, type Sent } from "../support/secrets.js";
 
 const PASSED = /* @__PURE__ */ Symbol.for("restproxy.passThrough");
 
@@ -17,37 +16,52 @@ interface Thrown {
   cause?: Thrown;
 }
 
-/** The libraries' own names for one and the same failure. */
-const CODES: [RegExp, string][] = [
-  [/SOCKET$|PREMATURE|LENGTH_MISMATCH|_EOF|EPIPE|ConnectionClosed/, "ECONNRESET"],
-  [/ConnectionRefused/, "ECONNREFUSED"],
-  [/TIMEOUT$/, "ETIMEDOUT"],
-  [/^HPE_|OVERFLOW/, "EPROTO"],
-  [/^Z_|^ERR__ERROR/, "ERR_DECODING"],
+/** Our codes, each with the marks of the libraries' own codes for the same failure. */
+const CODES: [code: string, marks: RegExp][] = [
+  ["ECONNRESET", /SOCKET$|PREMATURE|LENGTH_MISMATCH|_EOF|EPIPE|ConnectionClosed/],
+  ["ECONNREFUSED", /ConnectionRefused/],
+  ["ETIMEDOUT", /TIMEOUT$/],
+  ["EPROTO", /^HPE_|OVERFLOW/],
+  ["ERR_DECODING", /^Z_|^ERR__ERROR/],
 ];
+
+const MOST_CAUSES = 10;
+
+/** An error and its causes, from the outside in. */
+function causesOf(error: Thrown): Thrown[] {
+  const chain = [error];
+  for (
+    let { cause } = error;
+    (cause?.message || cause?.code) && chain.length < MOST_CAUSES;
+    cause = cause.cause
+  )
+    chain.push(cause);
+  return chain;
+}
+
+function codeOf({ code, name, message = "" }: Thrown): string | undefined {
+  if (typeof code === "string") return code;
+  // Some versions of undici give their parser's errors no code.
+  if (name === "HTTPParserError") return message.includes("EOF") ? "HPE_EOF" : "HPE_INVALID";
+  return undefined;
+}
 
 /** Turns what an adapter threw into what the caller sees. */
 export function toNetworkError(error: unknown, sent: Sent): unknown {
-  let thrown = Object(error) as Thrown;
+  const thrown = Object(error) as Thrown;
   if (thrown[PASSED]) return thrown.cause;
+  const chain = causesOf(thrown);
+  const ours = chain.find((cause) => cause instanceof RestError);
+  if (ours) return ours;
 
   // The innermost cause is the system's, and so the same under every library.
-  let found = "ERR_NETWORK";
-  for (let depth = 0; ; depth++) {
-    if (thrown instanceof RestError) return thrown;
-    if (typeof thrown.code === "string") found = thrown.code;
-    else if (thrown.name === "HTTPParserError")
-      found = /EOF/.test(thrown.message!) ? "HPE_EOF" : "HPE_INVALID";
-    if (!(thrown.cause?.message || thrown.cause?.code) || depth > 8) break;
-    thrown = thrown.cause;
-  }
-  const code = CODES.find(([names]) => names.test(found))?.[1] ?? found;
-
-  // The libraries' errors hold the whole request, so the cause is a copy of the message alone.
-  const message = maskSent(`${thrown.message ?? error}`, sent);
-  if (/^UND_ERR_(INVALID_ARG|NOT_SUPPORTED)/.test(found))
+  const theirs = chain.map(codeOf).findLast(Boolean) ?? "ERR_NETWORK";
+  const message = maskSent(`${chain.at(-1)!.message ?? error}`, sent);
+  if (theirs === "UND_ERR_INVALID_ARG" || theirs === "UND_ERR_NOT_SUPPORTED")
     return new UsageError(`the transport refused the request: ${message}.`);
-  const cause = Object.assign(new Error(message), { code: found });
-  const named = new NetworkError(`no complete answer (${code}): ${message}`, { code, cause });
-  return withAmendment(named, takeAmendment(Object(error)));
+
+  const code = CODES.find(([, marks]) => marks.test(theirs))?.[0] ?? theirs;
+  // The libraries' errors hold the whole request, so the cause is a copy of the message alone.
+  const cause = Object.assign(new Error(message), { code: theirs });
+  return new NetworkError(`no complete answer (${code}): ${message}`, { code, cause });
 }

@@ -1,27 +1,28 @@
 import { isRedirectStatus } from "@restproxy/internal";
-import type { Call, Outgoing, Step } from "../call.js";
 import { RedirectError } from "../errors.js";
-import { harmlessHeaders, pickHeaders } from "../request/headers.js";
-import { isTrusted, settingsFor } from "../request/origins.js";
+import type { Origins } from "../options/origins.js";
 import { canResend } from "../request/sources.js";
-import { discard } from "../response/buffer.js";
-import { headerOf } from "../response/headers.js";
-import { httpUrl, originOf, percentByte, withoutUserinfo } from "../url.js";
+import { discard, headerOf } from "../response/headers.js";
+import { harmlessHeaders, pickHeaders } from "../support/headers.js";
+import { escapeBytes, httpUrl, originOf, withoutUserinfo } from "../support/url.js";
 import type { WireResponse } from "../wire.js";
+import type { Outgoing, Step } from "./step.js";
+
+const DEFAULT_LIMIT = 20;
 
 /** Leaves a request that was made for the origin `from` with only what its own origin may get. */
-export function confine(request: Outgoing, from: string, call: Call): Outgoing {
+export function confine(request: Outgoing, from: string, origins: Origins): Outgoing {
   const origin = originOf(request.url);
   if (origin === from) return request;
   const { host, ...headers } = request.headers;
-  const trusted = isTrusted(call, origin);
-  if (trusted && isTrusted(call, from)) return { ...request, headers };
+  const trusted = origins.isTrusted(origin);
+  if (trusted && origins.isTrusted(from)) return { ...request, headers };
   if (!trusted && request.body && request.hasDefaultFields) {
     throw new RedirectError(
       `the body holds default fields, so it is not sent on. Add ${origin} to trustedOrigins.`,
     );
   }
-  const allowed = pickHeaders(settingsFor(call, origin).headers, (name) => !name.startsWith("content-"));
+  const allowed = pickHeaders(origins.settingsFor(origin).headers, (name) => !name.startsWith("content-"));
   return { ...request, headers: { ...allowed, ...harmlessHeaders(headers) } };
 }
 
@@ -36,15 +37,14 @@ function locationOf({ headers: { location = [] } }: WireResponse): string {
 }
 
 function follow(request: Outgoing, status: number, location: string): Outgoing {
-  // Header values are bytes, and servers put raw UTF-8 here.
-  const target = httpUrl(location.replace(/[\x80-\xff]/g, percentByte), request.url);
+  const target = httpUrl(escapeBytes(location), request.url);
   if (!target) throw new RedirectError("the redirect's Location is no http(s) URL.");
   const url = withoutUserinfo(target);
   if (request.url.startsWith("https:") && !url.startsWith("https:")) {
     throw new RedirectError("refused a redirect from https to http.");
   }
   const { method, headers, body } = request;
-  if (status === 303 || (status < 303 && method === "POST")) {
+  if (status === 303 || (method === "POST" && (status === 301 || status === 302))) {
     const keepsHeaders = !body && (method === "GET" || method === "HEAD");
     const kept = keepsHeaders ? headers : pickHeaders(headers, (name) => !name.startsWith("content-"));
     return { ...request, url, method: method === "HEAD" ? method : "GET", headers: kept, body: undefined };
@@ -57,23 +57,24 @@ function follow(request: Outgoing, status: number, location: string): Outgoing {
 
 /** Follows redirects as the Fetch standard does, under the origin rule. */
 export function withRedirects(next: Step): Step {
-  return async (request, scope, call) => {
-    const { redirects = 20 } = call.settings;
+  return async (request, scope, terms) => {
+    const { settings, origins, trail } = terms;
+    const { redirects = DEFAULT_LIMIT } = settings;
     const from = originOf(request.url);
     for (let count = 0; ; count++) {
-      const hop = count ? confine(request, from, call) : request;
-      call.method = hop.method;
-      call.url = hop.url;
-      const response = await next(hop, scope, call);
+      const hop = count ? confine(request, from, origins) : request;
+      trail.method = hop.method;
+      trail.url = hop.url;
+      const response = await next(hop, scope, terms);
       const { status } = response;
       if (!redirects || !isRedirectStatus(status) || !headerOf(response, "location")) {
-        call.url = response.url ?? call.url;
+        trail.url = response.url ?? trail.url;
         return response;
       }
       discard(response);
       if (count >= redirects)
         throw new RedirectError(`more than ${redirects} redirects. Raise redirects to go on.`);
-      request = follow(request, status, locationOf(response));
+      request = { ...follow(request, status, locationOf(response)), resendReason: "redirect" };
     }
   };
 }

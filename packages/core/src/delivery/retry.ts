@@ -1,97 +1,73 @@
-import { isBytes } from "../bytes.js";
-import { claim, isStreamed, type Call, type Outgoing, type Step } from "../call.js";
-import type { NetworkError, RestError } from "../errors.js";
-import type { Settings } from "../request/settings.js";
-import type { RetryOptions } from "../options.js";
-import { canResend } from "../request/sources.js";
-import { bufferBody, discard } from "../response/buffer.js";
-import { headerOf, isSuccess } from "../response/headers.js";
-import { Scope } from "../scope.js";
+import { isStreamed } from "../options/settings.js";
+import { bufferBody, bufferErrorBody, DEFAULT_MAX_RESPONSE_SIZE } from "../response/buffer.js";
+import { discard, hasBody, isSuccess } from "../response/headers.js";
+import { isBytes, NO_BYTES } from "../support/bytes.js";
 import type { WireResponse } from "../wire.js";
+import { Attempt } from "./attempt.js";
+import { downloadCounter, Meter } from "./progress.js";
+import { delayAfterError, delayAfterResponse } from "./retry-rules.js";
+import type { Outgoing, Step, Terms } from "./step.js";
 
-const METHODS = ["GET", "HEAD", "PUT", "DELETE", "OPTIONS"];
-const STATUSES = [408, 429, 502, 503, 504];
-const MAX_DELAY = 30_000;
-
-function mayRepeat({ method, headers, body }: Outgoing, { methods = METHODS }: RetryOptions): boolean {
-  return (
-    (!!headers["idempotency-key"] || methods.some((name) => name.toUpperCase() === method)) && canResend(body)
-  );
-}
-
-function isRetried(error: RestError, { retryCodes }: Settings): boolean {
-  return error.name === "NetworkError" && (retryCodes?.includes((error as NetworkError).code) ?? true);
-}
-
-function backOff(attempt: number, { delay, maxDelay = MAX_DELAY }: RetryOptions): number {
-  return delay ? delay(attempt) : Math.min(100 * 2 ** (attempt - 1) * (1 + Math.random() / 2), maxDelay);
-}
-
-/** An HTTP date in epoch milliseconds, or NaN for junk. `Date.parse` alone would find a date in "-1". */
-function parseHttpDate(value = ""): number {
-  // The asctime form names no zone, and means GMT.
-  return /\d\d:\d\d:\d\d/.test(value) ? Date.parse(value.replace(/ \d{4}$/, "$& GMT")) : NaN;
-}
-
-/** Milliseconds, or NaN for junk. A date is by the server's clock, which may differ from ours. */
-function retryAfter(response: WireResponse): number {
-  const value = headerOf(response, "retry-after") ?? "";
-  if (/^\d+(\.\d+)?$/.test(value)) return +value * 1000;
-  return parseHttpDate(value) - (parseHttpDate(headerOf(response, "date")) || Date.now());
-}
+type Outcome = { response: WireResponse } | { retryIn: number };
 
 /** Makes attempts until one gives the call's response. A buffered body is read here, so a cut one is retried too. */
 export function withRetries(next: Step): Step {
-  /** Gives the response, or the milliseconds to wait before the next attempt. */
-  async function attempt(
-    request: Outgoing,
-    scope: Scope,
-    call: Call,
-    count: number,
-  ): Promise<WireResponse | number> {
-    const { settings } = call;
-    const { retry = {} } = settings;
-    const { limit = 2, statuses = STATUSES, maxDelay = MAX_DELAY } = retry;
-    const response = await next(request, scope, call);
+  const downloaded = new Meter();
 
-    if (count <= limit && statuses.includes(response.status) && mayRepeat(request, retry)) {
-      const asked = retryAfter(response);
-      if (!(asked > maxDelay || asked >= call.deadline - Date.now())) {
-        discard(response);
-        return isNaN(asked) ? backOff(count, retry) : Math.max(asked, 0);
-      }
+  function readBody(
+    response: WireResponse,
+    { settings, accepts, trail }: Terms,
+  ): Uint8Array | Promise<Uint8Array> {
+    if (!hasBody(response, trail.method)) {
+      discard(response);
+      return NO_BYTES;
     }
-    call.response = response;
-    if (isStreamed(settings) && (isSuccess(response, call) || settings.as === "response")) {
-      scope.stopTimer();
-      return response;
-    }
-    const read = bufferBody(response, call);
-    const body = isBytes(read) ? read : await read;
-    scope.end();
-    return body === response.body ? response : { ...response, body };
+    if (!isSuccess(response, accepts)) return bufferErrorBody(response);
+    const { maxResponseSize = DEFAULT_MAX_RESPONSE_SIZE } = settings;
+    return bufferBody(response, maxResponseSize, downloadCounter(response, settings, downloaded));
   }
 
-  return async (request, parent, call) => {
-    const { retry = {} } = call.settings;
+  async function tryOnce(request: Outgoing, attempt: Attempt, terms: Terms, count: number): Promise<Outcome> {
+    const { settings } = terms;
+    const response = await next(request, attempt, terms);
+    const retryIn = attempt.isLast ? undefined : delayAfterResponse(response, request, count, terms);
+    if (retryIn !== undefined) {
+      discard(response);
+      return { retryIn };
+    }
+
+    terms.trail.response = response;
+    if (settings.as === "response" || (isStreamed(settings) && isSuccess(response, terms.accepts))) {
+      attempt.stopLimit();
+      return { response };
+    }
+    const read = readBody(response, terms);
+    const body = isBytes(read) ? read : await read;
+    attempt.end();
+    return { response: body === response.body ? response : { ...response, body } };
+  }
+
+  return async (request, scope, terms) => {
     for (let count = 1; ; count++) {
-      parent.throwIfAborted();
-      call.response = undefined;
-      const scope = new Scope(parent);
-      scope.startTimer(retry.attemptTimeout, "retry.attemptTimeout");
-      let outcome: WireResponse | number;
+      scope.throwIfAborted();
+      terms.trail.response = undefined;
+      const attempt = new Attempt(scope, terms.settings.retry?.attemptTimeout);
+      let retryIn: number | undefined;
       try {
-        outcome = await scope.race(attempt(request, scope, call, count));
-        if (typeof outcome === "object") return outcome;
+        const outcome = await attempt.race(tryOnce(request, attempt, terms, count));
+        if ("response" in outcome) return outcome.response;
+        retryIn = outcome.retryIn;
       } catch (error) {
-        const transient = scope.aborted || (claim(error, call) && isRetried(error, call.settings));
-        scope.abort();
-        if (parent.ended || !transient || count > (retry.limit ?? 2) || !mayRepeat(request, retry))
-          throw error;
-        outcome = backOff(count, retry);
+        // While the call lasts, only its own time limit aborts an attempt.
+        const timedOut = attempt.aborted;
+        attempt.abort();
+        retryIn =
+          scope.ended || attempt.isLast ? undefined : delayAfterError(error, timedOut, request, count, terms);
+        if (retryIn === undefined) throw error;
       }
-      scope.abort();
-      await parent.sleep(outcome);
+      attempt.abort();
+      await scope.sleep(retryIn);
+      request = { ...request, resendReason: "retry" };
     }
   };
 }

@@ -1,13 +1,20 @@
-import type { Call } from "../call.js";
-import { bodyChunks, isSource, watch } from "../chunks.js";
 import { UsageError } from "../errors.js";
-import { Scope } from "../scope.js";
+import { bodyChunks, isSource, watch } from "../support/chunks.js";
+import { Scope } from "../support/scope.js";
 import type { WireBody } from "../wire.js";
-import { reportProgress } from "./progress.js";
 
-const SLICE = 1 << 16;
+const SLICE = 65_536;
 
-async function* measure(body: WireBody, total: number | undefined, call: Call): AsyncGenerator<Uint8Array> {
+function wrongLength(how: "longer" | "shorter"): UsageError {
+  return new UsageError(`the stream is ${how} than its content-length.`);
+}
+
+async function* measure(
+  body: WireBody,
+  total: number | undefined,
+  report: (loaded: number) => void,
+): AsyncGenerator<Uint8Array> {
+  const limit = total ?? Infinity;
   let loaded = 0;
   let last: Uint8Array | undefined;
   for await (const chunk of bodyChunks({ body })) {
@@ -15,34 +22,33 @@ async function* measure(body: WireBody, total: number | undefined, call: Call): 
       // A copy, since transports read ahead and a source may fill the same buffer again.
       const slice = new Uint8Array(chunk.subarray(start, start + SLICE));
       loaded += slice.length;
-      if (loaded > total!) break;
-      // Held back until the source ends, or a server could accept the start of a longer stream as the whole.
-      if (loaded === total) last = slice;
-      else {
-        reportProgress(call, "uploaded", loaded, total);
+      if (loaded > limit) throw wrongLength("longer");
+      if (loaded === limit) {
+        // Held back until the source ends, or a server could accept the start of a longer stream as the whole.
+        last = slice;
+      } else {
+        report(loaded);
         yield slice;
       }
     }
-    if (loaded > total!) break;
   }
-  if (total !== undefined && loaded !== total) {
-    throw new UsageError(`the stream is ${loaded > total ? "longer" : "shorter"} than its content-length.`);
-  }
-  reportProgress(call, "uploaded", loaded, total);
+  if (total !== undefined && loaded < total) throw wrongLength("shorter");
+  report(loaded);
   if (last) yield last;
 }
 
-/** Streams a body, counted and checked. A failure of its source ends the call: it is not the network's. */
+/** Streams a body, counted and checked. A failure of its source is not the network's, so it ends the whole call. */
 export function upload(
   body: WireBody,
   total: number | undefined,
+  report: (loaded: number) => void,
   scope: Scope,
-  call: Call,
+  callScope: Scope,
 ): AsyncIterable<Uint8Array> {
-  const chunks = measure(isSource(body) ? watch(body, new Scope(scope)) : body, total, call);
+  const chunks = measure(isSource(body) ? watch(body, new Scope(scope)) : body, total, report);
   return watch(chunks, scope, {
     error(error) {
-      if (!scope.ended) call.scope.abort(error);
+      if (!scope.ended) callScope.abort(error);
       return error;
     },
   });

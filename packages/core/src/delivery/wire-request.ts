@@ -1,14 +1,16 @@
-import { isBlob, toBytes } from "../bytes.js";
-import { isStreamed, type Call, type Outgoing } from "../call.js";
-import { isSource } from "../chunks.js";
 import { UsageError } from "../errors.js";
-import { isToken, recheckHeaders, withSpellings, type HeaderNames } from "../request/headers.js";
-import { isTrusted } from "../request/origins.js";
-import { maxResponseSize } from "../response/buffer.js";
-import type { Scope } from "../scope.js";
-import { httpUrl, originOf, withoutUserinfo } from "../url.js";
-import { kindOf, shown } from "../values.js";
-import type { WireBody, WireRequest } from "../wire.js";
+import { isStreamed } from "../options/settings.js";
+import type { BuiltRequest } from "../request/build.js";
+import { DEFAULT_MAX_RESPONSE_SIZE } from "../response/buffer.js";
+import { isBlob, toBytes } from "../support/bytes.js";
+import { isSource } from "../support/chunks.js";
+import { recheckHeaders, withSpellings, type HeaderNames } from "../support/headers.js";
+import { checkMethod } from "../support/methods.js";
+import { Scope } from "../support/scope.js";
+import { httpUrl, originOf, withoutUserinfo } from "../support/url.js";
+import { kindOf } from "../support/values.js";
+import type { WireBody, WireRequest, WireResponse } from "../wire.js";
+import type { Outgoing, Terms } from "./step.js";
 
 /** The request as adapters and callbacks see it. */
 class Wire implements WireRequest {
@@ -34,7 +36,7 @@ class Wire implements WireRequest {
   declare readonly signal: AbortSignal;
   readonly #scope: Scope;
 
-  constructor(request: Outgoing, scope: Scope, call: Call) {
+  constructor(request: Outgoing, scope: Scope, { settings, origins }: Terms) {
     this.#scope = scope;
     this.method = request.method;
     this.url = request.url;
@@ -43,51 +45,55 @@ class Wire implements WireRequest {
     this.body = request.body;
     this.transport = request.transport && { ...request.transport };
     if (request.headerNames) this.headerNames = request.headerNames;
-    this.streamed = isStreamed(call.settings);
-    this.trusted = isTrusted(call, originOf(request.url));
-    this.maxResponseSize = maxResponseSize(call);
+    this.streamed = isStreamed(settings);
+    this.trusted = origins.isTrusted(originOf(request.url));
+    this.maxResponseSize = settings.maxResponseSize ?? DEFAULT_MAX_RESPONSE_SIZE;
     this.onAbort = (callback) => scope.onAbort(callback);
     Object.defineProperty(this, "signal", Wire.#SIGNAL);
   }
 }
 
-export function toWire(request: Outgoing, scope: Scope, call: Call): WireRequest {
-  return new Wire(request, scope, call);
+export function toWire(request: Outgoing, scope: Scope, terms: Terms): WireRequest {
+  return new Wire(request, scope, terms);
 }
 
-export function checkMethod(method: unknown): string {
-  if (isToken(method) && !/^connect$/i.test(method)) return method.toUpperCase();
-  throw new UsageError(`expected a method such as "OPTIONS", not ${shown(method)}.`);
+function checkUrl(url: string): string {
+  const parsed = httpUrl(url);
+  if (!parsed) throw new UsageError("a callback set a url that is not an absolute http(s) URL.");
+  return withoutUserinfo(parsed);
+}
+
+function checkBody(body: unknown): WireBody | undefined {
+  if (body == null) return undefined;
+  const checked = isBlob(body) || isSource(body) ? (body as WireBody) : toBytes(body);
+  if (!checked)
+    throw new UsageError(`a callback's body must be bytes, a blob or a stream, not ${kindOf(body)}.`);
+  return checked;
 }
 
 /** Takes back what a callback has changed, under the checks that a call's own values pass. */
-export function fromWire(changed: Outgoing, request: Outgoing): Outgoing {
-  let { method, url, body } = changed;
-  if (method !== request.method) method = checkMethod(method);
-  if (url !== request.url) {
-    const parsed = httpUrl(url);
-    if (!parsed) throw new UsageError("a callback set a url that is not an absolute http(s) URL.");
-    url = withoutUserinfo(parsed);
-  }
-  if (body != null && body !== request.body && !isBlob(body) && !isSource(body)) {
-    body = toBytes(body);
-    if (!body)
-      throw new UsageError(
-        `a callback's body must be bytes, a blob or a stream, not ${kindOf(changed.body)}.`,
-      );
-  }
+export function fromWire(changed: BuiltRequest, request: Outgoing): Outgoing {
+  const method = changed.method === request.method ? request.method : checkMethod(changed.method);
+  const url = changed.url === request.url ? request.url : checkUrl(changed.url);
+  const body = changed.body === request.body ? request.body : checkBody(changed.body);
   const hadGetBody = request.method === "GET" && !!request.body;
   if (body && (method === "HEAD" || (method === "GET" && !hadGetBody)))
     throw new UsageError(`${method} cannot have a body.`);
   const headers = recheckHeaders(changed.headers, request.headers);
   const headerNames = withSpellings(changed.headerNames ?? request.headerNames, Object.keys(changed.headers));
-  return {
-    ...request,
-    method,
-    url,
-    headers,
-    headerNames,
-    body: body ?? undefined,
-    transport: changed.transport,
-  };
+  return { ...request, method, url, headers, headerNames, body, transport: changed.transport };
+}
+
+/** The scope for what a middleware or a plug-in passes to `next`. A copy may carry a signal of its own, which counts too. */
+export function scopeFor(changed: WireRequest, given: WireRequest, scope: Scope, who: string): Scope {
+  if (!changed) throw new UsageError(`${who} must pass a request to next().`);
+  if (changed === given) return scope;
+  const inner = new Scope(scope);
+  if (changed.signal) inner.follow(changed.signal);
+  return inner;
+}
+
+export function checkAnswer(response: WireResponse | undefined, who: string): WireResponse {
+  if (!response?.headers) throw new UsageError(`${who} must return a response, such as that of next().`);
+  return response;
 }

@@ -2,6 +2,11 @@ import type { Transform } from "node:stream";
 import { bodyChunks, dropCoding, type WireResponse } from "../index.js";
 import { builtin } from "./builtins.js";
 
+const CODINGS = new Set(["gzip", "x-gzip", "deflate", "br"]);
+
+/** Each coding costs a decoder, so a server could exhaust memory with a long list. */
+const MOST_CODINGS = 5;
+
 function decoder(coding: string, firstByte: number): Transform {
   const zlib = builtin("zlib");
   if (coding === "br") return zlib.createBrotliDecompress();
@@ -34,8 +39,7 @@ export function decompress(response: WireResponse): WireResponse {
     .toLowerCase()
     .split(/\s*,\s*/)
     .filter((coding) => coding !== "identity");
-  if (codings.length > 5 || !codings.every((coding) => /^((x-)?gzip|deflate|br)$/.test(coding)))
-    return response;
+  if (codings.length > MOST_CODINGS || !codings.every((coding) => CODINGS.has(coding))) return response;
   return {
     ...response,
     headers: dropCoding(response.headers),

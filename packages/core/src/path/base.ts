@@ -1,52 +1,32 @@
-import { UsageError } from "../errors.js";
-import { httpUrl } from "../url.js";
-import { kindOf, shown, type Entry } from "../values.js";
-import { fillHost } from "./host.js";
+import { parseUrl, type AbsoluteUrl } from "../support/absolute-url.js";
+import type { Entry } from "../support/entries.js";
+import { fillHost, refuseHostTemplate } from "./host.js";
 
-/** An absolute URL, taken apart once. */
-export interface Base {
-  origin: string;
-  path: string;
-  query: string;
-  /** The `authorization` header that its userinfo makes. */
-  basic?: string;
+export interface Base extends AbsoluteUrl {
   /** The values that templates in its host were filled with. */
   hostSegments?: Entry<string>[];
-}
-
-/** A text that is no URL may be a secret in the wrong place, so only what looks like an address is shown. */
-function describe(url: unknown): string {
-  const address =
-    typeof url === "string" &&
-    /^([a-z]+:\/\/)?(localhost|[a-z\d-]+(\.[a-z\d-]+)+)(:\d+)?(?=$|[/?])/.exec(url);
-  return address ? shown(address[0]) : kindOf(url);
-}
-
-export function parseUrl(url: string | URL, relativeTo?: string): Base {
-  const parsed = httpUrl(url, relativeTo);
-  if (!parsed)
-    throw new UsageError(`expected a URL that starts with http:// or https://, not ${describe(url)}.`);
-  const { origin, pathname, search, username, password } = parsed;
-  return {
-    origin,
-    path: pathname,
-    query: search.slice(1),
-    basic: username || password ? `Basic ${btoa(unescape(`${username}:${password}`))}` : undefined,
-  };
 }
 
 /** Parses a base URL, whose host and path may hold templates. */
 export function parseBase(url: string | URL, relativeTo?: string, segments: Entry[] = []): Base {
   const host = `${url}`.includes("{") ? fillHost(`${url}`, segments) : undefined;
-  const base = parseUrl(host?.url ?? url, relativeTo);
+  const base: Base = parseUrl(host?.url ?? url, relativeTo);
   if (host?.used.length) base.hostSegments = host.used;
+  // Parsing has escaped the braces of the path. In a string with no brace, such escapes are the user's own.
   if (typeof url !== "string" || url.includes("{")) {
     base.path = base.path.replace(/%7B(\+?[\w.$-]+)%7D/g, "{$1}");
   }
   return base;
 }
 
-/** Resolves a relative base against the page, which can change between calls. */
-export function resolveBase(url: string): Base | undefined {
-  return globalThis.location && parseBase(url, location.href);
+export function isRelative(url: unknown): url is string {
+  return typeof url === "string" && ["/", "./", "../"].some((start) => url.startsWith(start));
+}
+
+/** Checks a client's base, and gives a function that reads it. A relative one follows the page, which can change. */
+export function baseReader(url: string | URL, segments: Entry[]): () => Base | undefined {
+  if (isRelative(url)) return () => globalThis.location && parseBase(url, location.href);
+  const base = parseBase(url, undefined, segments);
+  refuseHostTemplate(base.origin);
+  return () => base;
 }

@@ -1,6 +1,7 @@
 // Templates in the base's host. They are filled once, since the origin decides where credentials may go.
 import { UsageError } from "../errors.js";
-import { textOf, type Entry } from "../values.js";
+import type { Entry } from "../support/entries.js";
+import { textOf } from "../support/values.js";
 import { TEMPLATE } from "./templates.js";
 
 /** One DNS label. Anything more, even a dot, could take the request to another party's host. */

@@ -7,7 +7,6 @@ type Action = (...args: never[]) => unknown;
 
 /** What nodes do besides growing. */
 export interface NodeActions {
-  verb(target: Target, method: string, first: unknown, options: unknown): Promise<unknown>;
   helpers: Map<string | symbol, (target: Target, ...args: never[]) => unknown>;
   describe(target: Target): string;
 }
@@ -18,7 +17,7 @@ interface State extends Target {
   isVerb?: boolean;
 }
 
-const VERBS = /^(get|head|delete|post|put|patch)$/;
+const VERBS = /* @__PURE__ */ new Set<string | symbol>(["get", "head", "delete", "post", "put", "patch"]);
 
 function refuseChange(): never {
   throw new UsageError(
@@ -27,7 +26,7 @@ function refuseChange(): never {
 }
 
 /** Makes the function that makes nodes. */
-export function nodeFactory({ verb, helpers, describe }: NodeActions): (target: Target) => unknown {
+export function nodeFactory({ helpers, describe }: NodeActions): (target: Target) => unknown {
   function readState(this: State): State {
     return this;
   }
@@ -70,9 +69,10 @@ export function nodeFactory({ verb, helpers, describe }: NodeActions): (target: 
         );
       }
       const next = child(state, key, false);
-      if (VERBS.test(key)) {
+      if (VERBS.has(key)) {
         next.isVerb = true;
-        next.action = (first, options) => verb(state, key.toUpperCase(), first, options);
+        next.action = (first, options) =>
+          state.route.client.call(state, { method: key.toUpperCase(), first, options });
       } else if (state.isVerb && (key === "call" || key === "apply" || key === "bind")) {
         next.action = (state.action![key] as Action).bind(state.action);
       }
@@ -87,8 +87,8 @@ export function nodeFactory({ verb, helpers, describe }: NodeActions): (target: 
     set: refuseChange,
     defineProperty: refuseChange,
     // A spy that was refused still looks for its verb, and later deletes it.
-    has: (read, key) => VERBS.test(String(key)) || key in read,
-    deleteProperty: (_, key) => VERBS.test(String(key)) || refuseChange(),
+    has: (read, key) => VERBS.has(key) || key in read,
+    deleteProperty: (_, key) => VERBS.has(key) || refuseChange(),
   };
 
   return node;

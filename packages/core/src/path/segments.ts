@@ -1,7 +1,10 @@
 import { isDateLike, isoText } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
-import { percentEncode } from "../url.js";
-import { kindOf, textOf } from "../values.js";
+import { percentEncode } from "../support/url.js";
+import { kindOf, textOf } from "../support/values.js";
+
+/** The escapes of `! $ ' ( ) * , : = @`, which mean nothing in a path, and which APIs such as OData expect bare. */
+const HARMLESS_ESCAPE = /%(21|24|27|28|29|2A|2C|3A|3D|40)/g;
 
 export function encodeSegment(value: unknown): string {
   // A `Date` stays refused, as it has no one form in a path. A library's date would give its text for people.
@@ -9,10 +12,10 @@ export function encodeSegment(value: unknown): string {
   if (text === undefined)
     throw new UsageError(`${kindOf(value)} cannot be a path segment. Pass a string or a number.`);
   // WHATWG URL resolves %2e%2e too, so encoding cannot protect a dot segment.
-  if (/^\.{0,2}$/.test(text))
+  if (text === "" || text === "." || text === "..")
     throw new UsageError(`"${text}" cannot be a path segment: it would change the route.`);
   const encoded = percentEncode(text);
-  return encoded === text ? text : encoded.replace(/%(2[14789AC]|3[AD]|40)/g, decodeURIComponent);
+  return encoded === text ? text : encoded.replace(HARMLESS_ESCAPE, decodeURIComponent);
 }
 
 export function joinPath(path: string, more: string): string {

@@ -1,12 +1,34 @@
-import type { Client } from "../call.js";
 import { UsageError } from "../errors.js";
-import { mergeSettings, type Settings } from "../request/settings.js";
-import { toLayer, type Layer } from "../request/layer.js";
-import { encodeTypedQuery, percentEncode } from "../url.js";
-import { kindOf, classOf } from "../values.js";
-import { parseUrl, type Base } from "./base.js";
+import { toDefaults, type Layer } from "../options/layer.js";
+import type { OptionSet } from "../options/rules.js";
+import { mergeSettings, NO_SETTINGS, type Settings } from "../options/settings.js";
+import { parseUrl } from "../support/absolute-url.js";
+import { encodeTypedQuery, percentEncode, splitQuery } from "../support/url.js";
+import { classOf, kindOf } from "../support/values.js";
+import type { Base } from "./base.js";
 import { joinPath } from "./segments.js";
-import { TEMPLATE } from "./templates.js";
+
+/** A call, as its node was asked for it. */
+export interface Invocation {
+  method: string;
+  /** A verb's first argument: params or a body. */
+  first?: unknown;
+  options?: unknown;
+  /** True for `$request`, which alone may give a GET a body. With `get`, that is most likely a slip. */
+  isExplicit?: boolean;
+  /** For a page of `$paginate`, which resolves to a `Success`: its options, and the first page's template. */
+  page?: { layer: Layer; template?: string };
+}
+
+/** What nodes need of the client that they belong to. `createClient` and `wrap` each have a kind of their own. */
+export interface Client {
+  readonly options: OptionSet;
+  base(): Base | undefined;
+  call(target: Target, invocation: Invocation): Promise<unknown>;
+  /** The URL that a GET would use, before auth. */
+  url(target: Target, layer: Layer): string;
+  close(): Promise<void>;
+}
 
 /** What stays the same as segments are added. */
 export interface Route {
@@ -21,27 +43,48 @@ export interface Route {
   query: string;
 }
 
-/** Where a node points. `path` is encoded, and is empty or starts with a slash. */
+/** Where a node points. */
 export interface Target {
   route: Route;
+  /** Encoded. It is empty, or starts with a slash. */
   path: string;
   /** The path, with `{}` for each value that was given in the call form. */
   template: string;
 }
 
-export function withOptions({ route, path, template }: Target, options: unknown): Target {
-  const layer = toLayer(options, route.link?.origin);
-  return {
-    route: { ...route, layers: [...route.layers, layer], settings: mergeSettings(route.settings, layer) },
-    path,
-    template,
-  };
+export function rootTarget(client: Client, layer: Layer): Target {
+  return withLayer(
+    { route: { client, layers: [], settings: NO_SETTINGS, query: "" }, path: "", template: "" },
+    layer,
+  );
 }
 
-const NOT_PATH_TEXT = /* @__PURE__ */ new RegExp(
-  `${TEMPLATE.source}|%(?![\\da-fA-F]{2})|[^\\w.~!'()*:@$,=+;&%/-]`,
-  "gu",
-);
+export function withLayer(target: Target, layer: Layer): Target {
+  const { route } = target;
+  const layers = [...route.layers, { ...layer, origin: route.link?.origin }];
+  return { ...target, route: { ...route, layers, settings: mergeSettings(route.settings, layer) } };
+}
+
+export function withOptions(target: Target, options: unknown): Target {
+  return withLayer(target, toDefaults(options, target.route.client.options));
+}
+
+/** A target's URL before its templates are filled, and with no query. It is what an early error can say. */
+export function roughUrl({ route, path }: Target, base: Base | undefined): string {
+  const root = route.link ?? base;
+  return root ? root.origin + root.path.replace(/\/$/, "") + path : "";
+}
+
+/** A target's whole template. The path of a `$path(url)` comes from outside, so it stands as one value. */
+export function templateOf({ route, template }: Target): string {
+  const start = route.link ? "/{+path}" : (route.client.base()?.path ?? "/");
+  return template ? joinPath(start, template.slice(1)) : start;
+}
+
+/** Matches a template, which stays as it is, or else a character that must be encoded in a path. */
+const PATH_PIECE = /\{\+?[^\s{}/?"':,]+\}|(%(?![\da-fA-F]{2})|[^\w.~!'()*:@$,=+;&%/-])/gu;
+
+const DOT_SEGMENT = /(^|\/)(\.|%2e){1,2}(\/|$)/i;
 
 /** Follows `$path`: a URL replaces all, and a string is appended. */
 export function withResource({ route, path, template }: Target, resource: unknown): Target {
@@ -56,14 +99,15 @@ export function withResource({ route, path, template }: Target, resource: unknow
   if (/^https?:\/\//i.test(resource)) {
     throw new UsageError("$path appends a string. To leave the base, use $path(new URL(link)).");
   }
-  const [, typedPath = "", typedQuery = ""] = /^([^?]*)\??(.*)/s.exec(resource)!;
-  if (/(^|\/)(\.|%2e){1,2}(\/|$)/i.test(typedPath)) {
+  const [typedPath, typedQuery] = splitQuery(resource);
+  if (DOT_SEGMENT.test(typedPath)) {
     throw new UsageError('$path refuses "." and "..": they would change the route.');
   }
-  const more = typedPath.replace(NOT_PATH_TEXT, (text, _, name) => (name ? text : percentEncode(text)));
+  const more = typedPath.replace(PATH_PIECE, (piece, unsafe) => (unsafe ? percentEncode(piece) : piece));
+  const append = (start: string): string => (more ? joinPath(start, more.replace(/^\//, "")) : start);
   return {
     route: { ...route, query: [route.query, encodeTypedQuery(typedQuery)].filter(Boolean).join("&") },
-    path: more ? joinPath(path, more.replace(/^\//, "")) : path,
-    template: more ? joinPath(template, more.replace(/^\//, "")) : template,
+    path: append(path),
+    template: append(template),
   };
 }

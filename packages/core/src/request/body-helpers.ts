@@ -1,15 +1,19 @@
 // A helper's type comes from where its result is used, so that a typed client can refuse a misspelt field.
 /* eslint-disable @typescript-eslint/no-explicit-any */
-import { isBlob, toBytes } from "../bytes.js";
-import { isSource } from "../chunks.js";
+import { isFunction } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
-import { findSerializer, mediaType } from "../media-type.js";
-import type { NamedValues } from "../options.js";
+import type { NamedValues } from "../options/options.js";
+import { findSerializer } from "../options/serializers.js";
+import { isBlob, toBytes } from "../support/bytes.js";
+import { isSource } from "../support/chunks.js";
+import { hasEntries } from "../support/entries.js";
+import { checkHeaders } from "../support/headers.js";
+import { FORM, FORM_DATA, JSON_LABEL, mediaType } from "../support/media-type.js";
+import { classOf, FORM_DATA_STREAM, kindOf } from "../support/values.js";
 import type { FormBody, JsonBody, MultipartBody } from "../types/bodies.js";
-import { classOf, FORM_DATA_STREAM, hasEntries, isFunction, kindOf } from "../values.js";
-import { encodeBody, encodeForm, encodeFormData, encodeJson, FORM, FORM_DATA, JSON_LABEL } from "./body.js";
-import { encoderOf, makeContent, type Content, type FileSource } from "./content.js";
-import { checkHeaders } from "./headers.js";
+import type { Content, FileSource } from "../types/content.js";
+import { encodeBody, encodeForm, encodeFormData, encodeJson } from "./body.js";
+import { encoderOf, makeContent } from "./content.js";
 import { relabel, writeMultipart } from "./multipart.js";
 
 /** How a file is described to the server. */
@@ -77,7 +81,7 @@ export function content<Value>(value: Value, type: string, headers?: NamedValues
       const follows =
         media === FORM ||
         media === FORM_DATA ||
-        /xml$/.test(media) ||
+        media.endsWith("xml") ||
         findSerializer(encoding.settings.serializers, media);
       const payload = encodeBody(value ?? "", { ...encoding, type: follows ? type : undefined });
       return {

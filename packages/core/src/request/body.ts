@@ -1,20 +1,19 @@
-import { isDateLike } from "@restproxy/internal";
-import { isBlob, toBytes, utf8 } from "../bytes.js";
-import { bodyChunks, isSource } from "../chunks.js";
+import { isDateLike, isFunction, isObject } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
-import { findSerializer, JSON_TYPE, mediaType, takesJson } from "../media-type.js";
-import { entriesOf, FORM_DATA_STREAM, isFunction, kindOf, classOf, textOf, type Entry } from "../values.js";
+import type { Serializer } from "../options/options.js";
+import { findSerializer } from "../options/serializers.js";
+import { isBlob, toBytes, utf8 } from "../support/bytes.js";
+import { bodyChunks, isSource } from "../support/chunks.js";
+import { entriesOf, type Entry } from "../support/entries.js";
+import { FORM, FORM_DATA, JSON_LABEL, JSON_TYPE, mediaType, takesJson } from "../support/media-type.js";
+import { classOf, FORM_DATA_STREAM, kindOf, textOf } from "../support/values.js";
 import { encoderOf, type Encoding, type Payload } from "./content.js";
-import type { Serializer } from "../options.js";
 import { readFormDataStream, type FormDataStream } from "./form-data-stream.js";
 import { writeMultipart, type Part } from "./multipart.js";
 import { encodeParams, paramText } from "./params.js";
 import { claimStream, streamBody } from "./sources.js";
 import { stringifyJson } from "./stringify-json.js";
 
-export const FORM = "application/x-www-form-urlencoded";
-export const FORM_DATA = "multipart/form-data";
-export const JSON_LABEL = "application/json; charset=utf-8";
 const TEXT = "text/plain; charset=utf-8";
 const BINARY = "application/octet-stream";
 
@@ -23,8 +22,9 @@ export function encodeBody(value: unknown, encoding: Encoding): Payload {
   const encoder = encoderOf(value);
   if (encoder) return encoder((value as { value: unknown }).value, encoding);
 
-  const text = Object(value) === value ? undefined : textOf(value);
-  if (text !== undefined) return textPayload("text", text, (value === text && encoding.type) || TEXT);
+  if (typeof value === "string") return textPayload("text", value, encoding.type || TEXT);
+  const scalar = isObject(value) ? undefined : textOf(value);
+  if (scalar !== undefined) return textPayload("text", scalar, TEXT);
   const bytes = toBytes(value);
   if (bytes) return { body: bytes, type: BINARY, filename: "" };
   if (isBlob(value)) return encodeBlob(value, encoding);

@@ -1,99 +1,126 @@
-import type { Call, Draft, Outgoing } from "../call.js";
 import { UsageError } from "../errors.js";
-import { mediaType } from "../media-type.js";
-import { appendQuery } from "../url.js";
-import { mergeEntries, type Entry } from "../values.js";
-import { VERSION } from "../version.js";
-import { inBrowser } from "../runtime.js";
-import { encodeBody, FORM, FORM_DATA } from "./body.js";
-import { refuseHostTemplate } from "../path/host.js";
+import type { Layer } from "../options/layer.js";
+import type { Settings } from "../options/settings.js";
+import { sizeOf } from "../support/bytes.js";
+import { mergeEntries, type Entry } from "../support/entries.js";
+import { checkHeaders, pickHeaders } from "../support/headers.js";
+import { FORM, FORM_DATA, mediaType } from "../support/media-type.js";
+import { takesBody } from "../support/methods.js";
+import { inBrowser } from "../support/runtime.js";
+import type { Scope } from "../support/scope.js";
+import { VERSION } from "../support/version.js";
+import type { WireRequest } from "../wire.js";
+import { encodeBody } from "./body.js";
 import { bodyUnder } from "./charset.js";
-import { checkHeaders, pickHeaders } from "./headers.js";
-import { relabel, sizeOf } from "./multipart.js";
-import { encodeQuery } from "./params.js";
-import type { Settings } from "./settings.js";
+import type { Payload } from "./content.js";
+import { urlOf, type Draft } from "./draft.js";
+import { relabel } from "./multipart.js";
 
+/** A request with its params and body encoded, once for all the attempts of a call. */
+export interface BuiltRequest extends Pick<
+  WireRequest,
+  "method" | "url" | "headers" | "body" | "transport" | "headerNames"
+> {
+  /** Such a body may not go to another origin. */
+  hasDefaultFields?: boolean;
+}
+
+/** Browsers send their own. */
 export const USER_AGENT = /* @__PURE__ */ inBrowser() ? null : `restproxy/${VERSION}`;
 
-export function takesBody(method: string): boolean {
-  return method === "POST" || method === "PUT" || method === "PATCH";
+export function acceptHeader({ as, serializers = [] }: Settings): string {
+  if (typeof as === "object" && as.accept) return `${as.accept}, application/json;q=0.9, */*;q=0.1`;
+  let types = "application/json, text/json, text/x-json, text/javascript";
+  for (const serializer of serializers) {
+    for (const type of serializer.types) if (!type.startsWith("*")) types += `, ${type}`;
+  }
+  return `${types}, */*;q=0.1`;
 }
 
-export function acceptHeader({ as, serializers }: Settings): string {
-  const read = typeof as === "object" && as.accept;
-  const more = serializers?.flatMap(({ types }) =>
-    types.filter((type) => type[0] !== "*").map((type) => `${type}, `),
-  );
-  if (read) return `${read}, application/json;q=0.9, */*;q=0.1`;
-  return `application/json, text/json, text/x-json, text/javascript, ${more?.join("") ?? ""}*/*;q=0.1`;
+/** Encodes a draft's body. A form takes in the `fields`, which otherwise go in the URL. */
+function encodeDraft(
+  { method, body, fields, headers }: Draft,
+  settings: Settings,
+  callOptions: Layer,
+  scope: Scope,
+): { payload: Payload; fieldsLeft: Entry[]; hasDefaultFields: boolean } {
+  let fieldsLeft = fields;
+  let hasDefaultFields = false;
+
+  function joinFields(inBody: Entry[]): Entry[] {
+    const given = new Set(callOptions.fields);
+    const own = [...inBody, ...fields.filter((entry) => given.has(entry))];
+    const joined = mergeEntries(
+      own,
+      fields.filter((entry) => !given.has(entry) && entry[1] !== null),
+    );
+    fieldsLeft = [];
+    hasDefaultFields = joined.length > own.length;
+    return joined;
+  }
+
+  const isFieldsAlone = body == null;
+  const type =
+    isFieldsAlone && mediaType(headers["content-type"]) !== FORM_DATA ? FORM : headers["content-type"];
+  const payload = encodeBody(body ?? {}, {
+    settings,
+    scope,
+    type,
+    joinFields: takesBody(method) ? joinFields : undefined,
+  });
+  return { payload, fieldsLeft, hasDefaultFields };
 }
 
-export function urlOf({ url, params, fields }: Draft, settings: Settings): string {
-  return appendQuery(url, encodeQuery(fields.length ? [...params, ...fields] : params, settings));
+/** A call's own `content-type` labels every kind of body, and its `null` removes the label. A default does neither. */
+function labelFor(payload: Payload, { headers }: Draft, callOptions: Layer): string | null {
+  const own = callOptions.headers?.["content-type"];
+  if (own === null) return null;
+  const label = own && headers["content-type"];
+  return label ? relabel(payload.type, label) : payload.type;
 }
 
-/** Encodes a draft, once for all the attempts of a call. */
-export function buildRequest(call: Call, draft: Draft): Outgoing {
-  const { settings, own, scope } = call;
-  const { method } = draft;
-  let { body, fields } = draft;
-  let type = draft.headers["content-type"];
-  // Only a call's own `content-type` labels every kind of body.
-  const label = own.headers?.["content-type"] && type;
+function checkBodyIsAllowed({ method, allowsGetBody }: Draft): void {
+  if (method === "HEAD") throw new UsageError("HEAD cannot have a body. Use params.");
+  if (method === "GET" && !allowsGetBody)
+    throw new UsageError('GET cannot have a body here. Use params, or $request("GET", { body }).');
+}
+
+/** Streams in the body are closed when `scope` ends. */
+export function buildRequest(
+  draft: Draft,
+  settings: Settings,
+  callOptions: Layer,
+  scope: Scope,
+): BuiltRequest {
+  const { method, headerNames } = draft;
+  const { transport } = settings;
   const headers = pickHeaders({ accept: acceptHeader(settings), "user-agent": USER_AGENT, ...draft.headers });
-  if (type && !label) delete headers["content-type"];
-  const request: Outgoing = {
+  if (headers["content-type"] && !callOptions.headers?.["content-type"]) delete headers["content-type"];
+
+  const hasBody =
+    draft.body != null || (takesBody(method) && draft.fields.some(([, value]) => value !== null));
+  if (!hasBody)
+    return { method, url: urlOf(draft, settings), headers, body: undefined, transport, headerNames };
+
+  checkBodyIsAllowed(draft);
+  const { payload, fieldsLeft, hasDefaultFields } = encodeDraft(draft, settings, callOptions, scope);
+  const label = labelFor(payload, draft, callOptions);
+  const body = bodyUnder(payload, payload.headers?.["content-type"] ?? label);
+  const size = sizeOf(body, payload.size);
+  const stated = headers["content-length"];
+  if (stated && size !== undefined && Number(stated) !== size)
+    throw new UsageError(
+      `the body has ${size} bytes, which is not its content-length. Leave that header out.`,
+    );
+
+  const described = checkHeaders({ "content-type": label, "content-length": payload.size });
+  return {
     method,
-    url: "",
-    headers,
-    body: undefined,
-    transport: settings.transport,
-    headerNames: draft.headerNames,
+    url: urlOf({ ...draft, fields: fieldsLeft }, settings),
+    headers: pickHeaders(Object.assign(headers, described, payload.headers)),
+    body,
+    transport,
+    headerNames,
+    hasDefaultFields,
   };
-  // A wrapped instance's base is read at each call, and an interceptor may have been meant to fill it.
-  if (draft.url.includes("{")) refuseHostTemplate(draft.url);
-
-  if (body == null && takesBody(method) && fields.some((entry) => entry[1] !== null)) {
-    body = {};
-    if (mediaType(type) !== FORM_DATA) type = FORM;
-  }
-
-  if (body != null) {
-    if (method === "HEAD") throw new UsageError("HEAD cannot have a body. Use params.");
-    if (method === "GET" && !draft.allowsGetBody)
-      throw new UsageError('GET cannot have a body here. Use params, or $request("GET", { body }).');
-    const joinFields = (inBody: Entry[]): Entry[] => {
-      const ownFields = new Set(own.fields);
-      const given = fields.filter((entry) => ownFields.has(entry));
-      const defaults = fields.filter((entry) => !ownFields.has(entry) && entry[1] !== null);
-      const joined = mergeEntries([...inBody, ...given], defaults);
-      request.hasDefaultFields = joined.length > inBody.length + given.length;
-      fields = [];
-      return joined;
-    };
-    const payload = encodeBody(body, {
-      settings,
-      scope,
-      type,
-      joinFields: takesBody(method) ? joinFields : undefined,
-    });
-    const given =
-      own.headers?.["content-type"] === null ? null : label ? relabel(payload.type, label) : payload.type;
-    request.body = bodyUnder(payload, payload.headers?.["content-type"] ?? given);
-    const size = sizeOf({ body: request.body, size: payload.size });
-    const stated = headers["content-length"];
-    if (stated && size !== undefined && +stated !== size) {
-      throw new UsageError(
-        `the body has ${size} bytes, which is not its content-length. Leave that header out.`,
-      );
-    }
-    request.headers = pickHeaders({
-      ...headers,
-      ...checkHeaders({ "content-type": given, "content-length": payload.size }),
-      ...payload.headers,
-    });
-  }
-
-  request.url = urlOf(fields === draft.fields ? draft : { ...draft, fields }, settings);
-  return request;
 }

@@ -1,26 +1,9 @@
-import type { Scope } from "../scope.js";
-import type { Entry } from "../values.js";
+import type { Layer } from "../options/layer.js";
+import type { Entry } from "../support/entries.js";
+import type { HeaderChanges } from "../support/headers.js";
+import type { Scope } from "../support/scope.js";
+import type { Content } from "../types/content.js";
 import type { WireBody } from "../wire.js";
-import type { HeaderChanges } from "./headers.js";
-import type { Layer } from "./layer.js";
-
-/** A body, or a part of one, together with how it is to be sent. The body helpers make it. */
-export interface Content<Value = unknown, Kind extends string = string> {
-  /** The helper that made it. */
-  readonly kind: Kind;
-  /** What the helper was given. */
-  readonly value: Value;
-}
-
-/** The data of a file. Only bytes, text, a blob or a function can be sent twice. */
-export type FileSource =
-  | string
-  | ArrayBuffer
-  | ArrayBufferView
-  | Blob
-  | ReadableStream
-  | AsyncIterable<Uint8Array | string>
-  | (() => ReadableStream | AsyncIterable<Uint8Array | string>);
 
 /** An encoded body or part. */
 export interface Payload {
@@ -37,6 +20,7 @@ export interface Payload {
   headers?: HeaderChanges;
 }
 
+/** What an encoder needs to know of the call. */
 export interface Encoding {
   settings: Layer;
   /** Sources are closed when it ends. */

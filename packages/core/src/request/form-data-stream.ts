@@ -1,4 +1,4 @@
-import { need } from "../runtime.js";
+import { need } from "../support/runtime.js";
 
 /** A form of the form-data package. It is an old-style stream, with a boundary of its own. */
 export interface FormDataStream {

@@ -1,29 +1,29 @@
-import { isBlob, isBytes, utf8 } from "../bytes.js";
-import { bodyChunks, isSource } from "../chunks.js";
-import { need } from "../runtime.js";
-import { percentEncode } from "../url.js";
+import { sizeOf, utf8 } from "../support/bytes.js";
+import { bodyChunks, isSource } from "../support/chunks.js";
+import { checkHeaders, pickHeaders } from "../support/headers.js";
+import { need } from "../support/runtime.js";
+import { percentEncode } from "../support/url.js";
 import { bodyUnder } from "./charset.js";
 import type { Payload } from "./content.js";
-import { checkHeaders, pickHeaders } from "./headers.js";
 import { canResend, streamOf } from "./sources.js";
 
 /** A payload, and its name if it is a form's field. An empty `type` sends no `content-type`. */
 export type Part = Payload & { name?: string };
 
-export function sizeOf({ body, size }: Pick<Payload, "body" | "size">): number | undefined {
-  return isBytes(body) ? body.length : isBlob(body) ? body.size : size;
-}
-
 function quote(key: string, text: string | undefined): string {
   return text === undefined ? "" : `; ${key}="${text.replace(/["\r\n]/g, percentEncode)}"`;
 }
 
-function head({ name, filename, nameOnDisk = "blob", type, headers }: Part): string {
-  const lines = pickHeaders({ ...checkHeaders({ "content-type": type || null }), ...headers });
-  const disposition =
-    name === undefined
-      ? filename && `attachment${quote("filename", filename)}`
-      : `form-data${quote("name", name)}${quote("filename", filename === "" ? nameOnDisk : filename)}`;
+function dispositionOf({ name, filename, nameOnDisk = "blob" }: Part): string | undefined {
+  // An empty `filename` marks binary data with no name. A form must name it, or servers take it for text.
+  if (name !== undefined)
+    return `form-data${quote("name", name)}${quote("filename", filename === "" ? nameOnDisk : filename)}`;
+  return filename ? `attachment${quote("filename", filename)}` : undefined;
+}
+
+function head(part: Part): string {
+  const lines = pickHeaders({ ...checkHeaders({ "content-type": part.type || null }), ...part.headers });
+  const disposition = dispositionOf(part);
   // Some servers read these two names only as browsers spell them.
   return Object.entries(disposition ? { "content-disposition": disposition, ...lines } : lines)
     .map(([header, value]) => `${header.replace(/\b[a-z]/g, (letter) => letter.toUpperCase())}: ${value}\r\n`)
@@ -34,22 +34,25 @@ export function writeMultipart(parts: Part[], subtype: string): Payload {
   // Parts are not read ahead of time, so only being unguessable keeps the boundary out of them.
   const boundary = `restproxy-${crypto.getRandomValues(new Uint32Array(4)).join("")}`;
   const type = `multipart/${subtype}; boundary=${boundary}`;
-  const text = (value: string): Pick<Payload, "body"> => ({ body: utf8(value) });
-  const pieces = parts.flatMap((part) => [
-    text(`--${boundary}\r\n${head(part)}\r\n`),
-    { ...part, body: bodyUnder(part, part.headers?.["content-type"] ?? part.type) },
-    text("\r\n"),
+  const pieces: Pick<Payload, "body" | "size">[] = parts.flatMap((part) => [
+    { body: utf8(`--${boundary}\r\n${head(part)}\r\n`) },
+    { body: bodyUnder(part, part.headers?.["content-type"] ?? part.type), size: part.size },
+    { body: utf8("\r\n") },
   ]);
-  pieces.push(text(`--${boundary}--\r\n`));
+  pieces.push({ body: utf8(`--${boundary}--\r\n`) });
 
   const bodies = pieces.map(({ body }) => body);
   if (!bodies.some(isSource)) return { type, body: new (need("Blob"))(bodies as BlobPart[]) };
+
+  const sizes = pieces.map(({ body, size }) => sizeOf(body, size));
+  const isSized = sizes.every((size) => size !== undefined);
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    for (const piece of pieces) yield* bodyChunks(piece);
+  }
   return {
     type,
-    size: pieces.reduce((sum, piece) => sum + sizeOf(piece)!, 0) || undefined,
-    body: streamOf(async function* () {
-      for (const piece of pieces) yield* bodyChunks(piece);
-    }, bodies.every(canResend)),
+    size: isSized ? sizes.reduce((sum, size) => sum + size) : undefined,
+    body: streamOf(chunks, bodies.every(canResend)),
   };
 }
 

@@ -1,13 +1,17 @@
 // Calls that would go through, but that cannot mean what they would do.
-import type { Call, Draft } from "../call.js";
+import { isObject, mask } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
-import { mask } from "../mask.js";
-import type { Target } from "../path/target.js";
-import { isObject, shown, type Entry } from "../values.js";
-import { encodeQuery, isPathText } from "./params.js";
+import type { Layer } from "../options/layer.js";
+import type { Settings } from "../options/settings.js";
+import { templateOf, type Target } from "../path/target.js";
+import { takesBody } from "../support/methods.js";
+import { shown } from "../support/values.js";
+import { isPathText } from "./arguments.js";
+import { givenEntries, type Draft } from "./draft.js";
+import { encodeQuery } from "./params.js";
 
 /** `api.post("/logout")` is how axios is called, and would post that text to the base. */
-export function refusePathAsBody(first: unknown, { route, path }: Target, { method, headers }: Draft): void {
+function refusePathAsBody(first: unknown, { route, path }: Target, { method, headers }: Draft): void {
   if (path || route.link || route.query || !isPathText(first) || headers["content-type"]) return;
   const verb = method.toLowerCase();
   throw new UsageError(
@@ -16,19 +20,31 @@ export function refusePathAsBody(first: unknown, { route, path }: Target, { meth
 }
 
 /** An empty list writes nothing, so `users.delete({ id: [] })` would delete every user. */
-export function refuseEmptyFilter(call: Call, { route, template }: Target, draft: Draft): void {
-  const endsInValue = (template || (route.link ?? call.base)!.path).replace(/\/$/, "").endsWith("}");
+function refuseEmptyFilter(target: Target, draft: Draft, settings: Settings, callOptions: Layer): void {
+  const { route } = target;
+  const endsInValue = /\}\/?$/.test(route.link ? target.template : templateOf(target));
   if (endsInValue || route.query || route.link?.query || draft.body != null) return;
 
-  const given = new Set<Entry>([...(call.own.params ?? []), ...(call.own.fields ?? [])]);
-  const filters = [...draft.params, ...draft.fields].filter((entry) => given.has(entry) && entry[1] !== null);
-  if (!filters.length || encodeQuery(filters, call.settings)) return;
+  const given = givenEntries(callOptions);
+  const filters = [...draft.params, ...draft.fields].filter((entry) => given.has(entry));
+  if (encodeQuery(filters, settings)) return;
   const list = filters.find(([, value]) => holdsList(value));
   if (list) {
     throw new UsageError(
       `the filter "${list[0]}" is an empty list, so this would delete the whole collection. Skip the call, or leave the filter out.`,
     );
   }
+}
+
+export function refuseSlips(
+  target: Target,
+  first: unknown,
+  draft: Draft,
+  settings: Settings,
+  callOptions: Layer,
+): void {
+  if (takesBody(draft.method)) refusePathAsBody(first, target, draft);
+  if (draft.method === "DELETE") refuseEmptyFilter(target, draft, settings, callOptions);
 }
 
 function holdsList(value: unknown): boolean {

@@ -1,8 +1,9 @@
-import { isBytes } from "../bytes.js";
-import { isSource, watch, type Source } from "../chunks.js";
+import { ignore, isFunction, isObject } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
-import { Scope } from "../scope.js";
-import { ignore, isFunction, isObject, kindOf } from "../values.js";
+import { isBytes } from "../support/bytes.js";
+import { isSource, watch, type Source } from "../support/chunks.js";
+import { Scope } from "../support/scope.js";
+import { kindOf } from "../support/values.js";
 import type { WireBody } from "../wire.js";
 
 // Registered, since a body helper may come from another copy of the package.

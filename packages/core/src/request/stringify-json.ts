@@ -1,9 +1,9 @@
-import { isDateLike } from "@restproxy/internal";
+import { isDateLike, isFunction, isObject } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
-import { isSource } from "../chunks.js";
-import type { JsonOptions } from "../options.js";
-import { isStackOverflow } from "../runtime.js";
-import { isFunction, isObject, kindOf, classOf } from "../values.js";
+import type { JsonOptions } from "../options/options.js";
+import { isSource } from "../support/chunks.js";
+import { isStackOverflow } from "../support/runtime.js";
+import { classOf, kindOf } from "../support/values.js";
 
 /** How the names end of the classes whose content `JSON.stringify` does not see. A body helper's ends in "()". */
 const LOSSY_CLASS =
@@ -18,34 +18,38 @@ function isLossy(value: unknown): boolean {
   );
 }
 
+/** `original` is the member before its `toJSON` ran, which makes an object of a Buffer, and null of an invalid date. */
+function checkMember(key: string, value: unknown, original: unknown): void {
+  if (!isLossy(value) && !ArrayBuffer.isView(original) && !(value === null && isDateLike(original))) return;
+  const place = key ? ` at "${key}"` : "";
+  throw new UsageError(
+    `JSON cannot hold ${kindOf(original ?? value)}${place}. Convert it, or send files with multipart().`,
+  );
+}
+
 function stringify(root: unknown, { replacer }: JsonOptions): string {
+  // A bigint is written as a string that starts with this, and its quotes are then taken off.
   let marker: string | undefined;
   const parents: unknown[] = [];
 
-  const text = JSON.stringify(
-    root,
-    function (this: Record<string, unknown>, key: string, converted: unknown) {
-      const value = replacer ? replacer.call(this, key, converted) : converted;
-      if (typeof value === "bigint")
-        return (marker ??= `bigint${Math.random()}`.replace(".", "")) + `:${value}`;
-      if (typeof value === "string") return value;
+  function replace(this: Record<string, unknown>, key: string, converted: unknown): unknown {
+    const value = replacer ? replacer.call(this, key, converted) : converted;
+    if (typeof value === "string") return value;
+    if (typeof value === "bigint") {
+      marker ??= `bigint${Math.random()}`.replace(".", "");
+      return `${marker}:${value}`;
+    }
+    checkMember(key, value, value === converted ? this[key] : undefined);
+    if (isObject(value)) {
+      // The walk is depth first, so the list up to `this` is the way from the root.
+      parents.length = parents.lastIndexOf(this) + 1;
+      if (parents.includes(value)) throw new UsageError(`JSON cannot hold the circular value at "${key}".`);
+      parents.push(value);
+    }
+    return value;
+  }
 
-      // `toJSON` has run, and has turned a Buffer into an object and an invalid date into null.
-      const original = value === converted && this[key];
-      if (isLossy(value) || ArrayBuffer.isView(original) || (value === null && isDateLike(original))) {
-        throw new UsageError(
-          `JSON cannot hold ${kindOf(original || value)}${key && ` at "${key}"`}. Convert it, or send files with multipart().`,
-        );
-      }
-      if (typeof value === "object" && value) {
-        parents.length = parents.lastIndexOf(this) + 1;
-        if (parents.includes(value)) throw new UsageError(`JSON cannot hold the circular value at "${key}".`);
-        parents.push(value);
-      }
-      return value;
-    },
-  );
-
+  const text = JSON.stringify(root, replace);
   if (text === undefined) throw new UsageError(`JSON cannot hold ${kindOf(root)}.`);
   return marker ? text.replace(new RegExp(`"${marker}:(-?\\d+)"`, "g"), "$1") : text;
 }

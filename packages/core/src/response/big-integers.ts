@@ -1,8 +1,13 @@
-import { isObject } from "../values.js";
+import { isObject } from "@restproxy/internal";
+
+const ZERO = 48;
+
+/** The fewest digits that an unsafe integer has. */
+const UNSAFE_LENGTH = 16;
 
 function isDigit(text: string, index: number): boolean {
   const code = text.charCodeAt(index);
-  return code > 47 && code < 58;
+  return code >= ZERO && code <= ZERO + 9;
 }
 
 /** The index of the quote that closes the string that opens at `start`. */
@@ -16,6 +21,7 @@ function stringEnd(text: string, start: number): number {
   }
 }
 
+/** An integer that is a whole value: no part of a decimal or an exponent, and no key. */
 const INTEGER_VALUE = /(?<=^|[:,[\s])-?[1-9]\d*(?![\d.eE]|\s*:)/y;
 
 /**
@@ -28,12 +34,12 @@ export function quoteBigIntegers(text: string, marker: () => string): string {
   // The next string that has not been passed, from its opening quote to its closing one.
   let open = -1;
   let close = -1;
-  for (let end = 15; end < text.length; end += 16) {
+  for (let end = UNSAFE_LENGTH - 1; end < text.length; end += UNSAFE_LENGTH) {
     if (!isDigit(text, end)) continue;
     let start = end;
     while (isDigit(text, start - 1)) start--;
     while (isDigit(text, end)) end++;
-    if (end - start < 16) continue;
+    if (end - start < UNSAFE_LENGTH) continue;
 
     if (text[start - 1] === "-") start--;
     INTEGER_VALUE.lastIndex = start;
@@ -41,10 +47,12 @@ export function quoteBigIntegers(text: string, marker: () => string): string {
     if (!digits || Number.isSafeInteger(+digits)) continue;
 
     while (close < start) {
-      open = text.indexOf('"', close + 1);
-      close = open < 0 ? (open = text.length) : stringEnd(text, open);
+      const quote = text.indexOf('"', close + 1);
+      open = quote < 0 ? text.length : quote;
+      close = stringEnd(text, open);
     }
-    if (open < start) continue;
+    const isInString = open < start;
+    if (isInString) continue;
     quoted += `${text.slice(copied, start)}"${marker()}${digits}"`;
     copied = end;
   }

@@ -1,11 +1,13 @@
-import { findSerializer, isJsonType, isXmlType, JSON_TYPE, mediaType } from "../media-type.js";
-import type { Serializer } from "../options.js";
-import type { Layer } from "../request/layer.js";
-import { need } from "../runtime.js";
+import type { Layer } from "../options/layer.js";
+import type { Serializer } from "../options/options.js";
+import { findSerializer } from "../options/serializers.js";
+import { isJsonType, isXmlType, JSON_TYPE, mediaType } from "../support/media-type.js";
+import { need } from "../support/runtime.js";
 import type { WireResponse } from "../wire.js";
+import { isZstd, STILL_ZSTD } from "./coding.js";
 import { headerOf } from "./headers.js";
 import { parseError, parseJson } from "./parse-json.js";
-import { decodeText, faultOf, isZstd, STILL_ZSTD, type Decoded } from "./text.js";
+import { decodeText, faultOf, type Decoded } from "./text.js";
 
 /** The options that say how a body is read. */
 export type Reading = Pick<Layer, "as" | "json" | "serializers" | "decodeText">;

@@ -1,7 +1,7 @@
+import { isObject } from "@restproxy/internal";
 import { HttpError } from "../errors.js";
-import { mediaType } from "../media-type.js";
-import { maskSent, type Sent } from "../secrets.js";
-import { isObject } from "../values.js";
+import { mediaType } from "../support/media-type.js";
+import { maskSent, type Sent } from "../support/secrets.js";
 import type { WireResponse } from "../wire.js";
 import { headerOf, toHeaders } from "./headers.js";
 

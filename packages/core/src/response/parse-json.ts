@@ -1,6 +1,6 @@
 import { LimitError, ParseError } from "../errors.js";
-import type { JsonOptions } from "../options.js";
-import { isStackOverflow } from "../runtime.js";
+import type { JsonOptions } from "../options/options.js";
+import { isStackOverflow } from "../support/runtime.js";
 import { quoteBigIntegers, restoreBigIntegers } from "./big-integers.js";
 
 export function parseError(problem: string, status: number, text: string): ParseError {

@@ -1,6 +1,6 @@
-import { latin1 } from "../bytes.js";
-import { decoderFor, decodeWindows1252, isMisread, isUtf8, keepsAscii } from "../charsets.js";
-import { charsetOf, isJsonType, isXmlType, mediaType } from "../media-type.js";
+import { latin1 } from "../support/bytes.js";
+import { decoderFor, decodeWindows1252, isMisread, isUtf8, keepsAscii } from "../support/charsets.js";
+import { charsetOf, isJsonType, isXmlType, mediaType } from "../support/media-type.js";
 
 /** What came of decoding. `text` is the best that can be made of the bytes, whatever the fault. */
 export interface Decoded {
@@ -89,13 +89,4 @@ export function faultOf({ charset, fault }: Decoded): string {
   return fault === "invalid"
     ? `is not valid in its charset, ${charset}`
     : `has characters of the charset ${charset} that this runtime cannot read`;
-}
-
-const ZSTD_START = [0x28, 0xb5, 0x2f, 0xfd];
-
-export const STILL_ZSTD =
-  'the body is in the coding zstd, which this transport did not decode. Leave zstd out of accept-encoding, or pass { as: "bytes" }.';
-
-export function isZstd(bytes: Uint8Array): boolean {
-  return ZSTD_START.every((byte, index) => bytes[index] === byte);
 }

@@ -1,4 +1,4 @@
-import type { Content, FileSource } from "../request/content.js";
+import type { Content, FileSource } from "./content.js";
 
 // A helper takes its type argument from the call that it is passed to, so that its own argument gets completion and
 // the check for unknown fields. Each kind has a member of its own for that, or one would be inferred from another.

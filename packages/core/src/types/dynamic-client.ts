@@ -1,5 +1,7 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- an untyped result must be usable without casts */
-import type { PaginateOptions, Params, Reader, Result, Segment } from "../options.js";
+import type { Params, Reader, Segment } from "../options/options.js";
+import type { PaginateOptions } from "../options/pages.js";
+import type { Result } from "../options/results.js";
 import type { StandardSchema } from "../standard-schema.js";
 import type { Format, Given, Shaped, Shaping, SharedOptions, Unstated } from "./outcome.js";
 

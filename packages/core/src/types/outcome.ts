@@ -1,4 +1,4 @@
-import type { Options, Reader } from "../options.js";
+import type { Options, Reader } from "../options/options.js";
 import type { StandardSchema } from "../standard-schema.js";
 
 /** The options that a client, `$with` and a call all take. */

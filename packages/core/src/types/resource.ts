@@ -1,4 +1,4 @@
-import type { PaginateOptions } from "../options.js";
+import type { PaginateOptions } from "../options/pages.js";
 import type { StandardSchema } from "../standard-schema.js";
 import type { Helpers } from "./dynamic-client.js";
 import type { Given, Shaped } from "./outcome.js";

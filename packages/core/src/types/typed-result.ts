@@ -1,5 +1,5 @@
 import type { HttpError } from "../errors.js";
-import type { CallError, Success } from "../options.js";
+import type { CallError, Success } from "../options/results.js";
 
 type Digit = 0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9;
 // In brackets, a whole union is converted in one step of the compiler's.

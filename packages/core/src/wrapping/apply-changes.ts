@@ -1,42 +1,39 @@
+// Reads back what an instance's interceptors have made of a call, under the origin rule.
+import type { Terms } from "../delivery/step.js";
 import { UsageError } from "../errors.js";
+import type { Layer } from "../options/layer.js";
+import type { Settings } from "../options/settings.js";
+import { givenEntries, type Draft } from "../request/draft.js";
+import { parseUrl } from "../support/absolute-url.js";
+import { mergeEntries, namesOf, type Entry } from "../support/entries.js";
+import { checkHeaders, harmlessHeaders, withSpellings } from "../support/headers.js";
+import { checkMethod, takesBody } from "../support/methods.js";
+import { appendQuery, namesInQuery, originOf, splitQuery } from "../support/url.js";
+import { isRecord } from "../support/values.js";
 import { isBinary, takesFields } from "./shown-draft.js";
-import { takesBody } from "../request/build.js";
-import { isRecord, mergeEntries, namesOf, type Entry } from "../values.js";
-import type { Call, Draft } from "../call.js";
-import { checkMethod } from "../delivery/wire-request.js";
-import { parseUrl } from "../path/base.js";
-import { checkHeaders, harmlessHeaders, withSpellings } from "../request/headers.js";
-import { toLayer, type Layer } from "../request/layer.js";
-import { isTrusted, settingsFor } from "../request/origins.js";
-import { namesInQuery } from "../request/params.js";
-import { mergeLayers } from "../request/settings.js";
-import { appendQuery, originOf } from "../url.js";
-import type { CallChanges, Inherited } from "./wrapped-call.js";
+import { inheritedLayer, wrappedTerms, type WrappedLayers } from "./terms.js";
+import type { CallChanges } from "./wrapped-call.js";
 
-/** Sets a call's layers. An instance's time limit and JSON rule hold even under the user's `retry` and `json`. */
-export function setLayers(call: Call, layers: Layer[], origin: string, top: Layer = {}): void {
-  const [inherited] = layers;
-  const { retry, json } = mergeLayers(layers);
-  const filled = {
-    retry: { attemptTimeout: inherited?.retry?.attemptTimeout, ...retry },
-    json: { ...inherited?.json, ...json },
-  };
-  call.layers = [...layers, { ...filled, ...top }];
-  call.all = mergeLayers(call.layers);
-  call.settings = settingsFor(call, origin);
-}
-
-export function inheritedLayer({ decodeText, retryCodes, ...options }: Inherited): Layer {
-  return { ...toLayer(options, undefined, true), decodeText, retryCodes };
+/** A wrapped call before its interceptors have run. */
+export interface Start {
+  terms: Terms;
+  layers: WrappedLayers;
+  /** As the call drafted it. */
+  original: Draft;
+  /** As the interceptors were shown it. */
+  shown: Draft;
 }
 
 /**
  * A default `content-type` labels no bytes, and no request without a body. One that the application has set for
  * them, or made them for, does, and so counts as the call's own.
  */
-export function labelled(own: Layer, body: unknown, type: string | null | undefined, draft: Draft): Layer {
-  const isBodiless = body == null && !draft.fields.length;
-  return type && (isBinary(body) || isBodiless) ? { ...own, headers: { "content-type": type } } : own;
+export function labelled(callOptions: Layer, { body, fields, headers }: Draft): Layer {
+  const type = headers["content-type"];
+  const isBodiless = body == null && !fields.length;
+  return type && (isBinary(body) || isBodiless)
+    ? { ...callOptions, headers: { "content-type": type } }
+    : callOptions;
 }
 
 /** What a transform makes of no body. */
@@ -45,84 +42,92 @@ function isEmpty(body: unknown): boolean {
 }
 
 /** What the call itself was given goes wherever an interceptor points it. The defaults stay with their origin. */
-function moveCall(call: Call, layers: Layer[], changed: Draft, original: Draft): Draft {
-  const own = new Set([...(call.own.params ?? []), ...(call.own.fields ?? [])]);
-  const inUrl = namesInQuery(changed.url.split("?")[1] ?? "");
-  const isKept = (entry: Entry): boolean => own.has(entry) && !inUrl.has(entry[0]);
-  const params = original.params.filter(isKept);
-  const fields = original.fields.filter(isKept);
-  // The first two layers are the instance's and the client's, whose params are no filter.
-  const losesFilter = layers.slice(2, -1).some((layer) => layer.params?.length);
-  if (changed.method === "DELETE" && losesFilter) {
+function movedParams({ layers, original }: Start, { method, url }: Draft): Pick<Draft, "params" | "fields"> {
+  const [_client, ...withs] = layers.node;
+  if (method === "DELETE" && withs.some((layer) => layer.params?.length)) {
     throw new UsageError(
-      `an interceptor moved this call to ${originOf(changed.url)}, which would not get the params of $with. Add it to trustedOrigins.`,
+      `an interceptor moved this call to ${originOf(url)}, which would not get the params of $with. Add it to trustedOrigins.`,
     );
   }
-  return { ...changed, params, fields };
+  const given = givenEntries(layers.call);
+  const inUrl = namesInQuery(splitQuery(url)[1]);
+  const isKept = (entry: Entry): boolean => given.has(entry) && !inUrl.has(entry[0]);
+  return { params: original.params.filter(isKept), fields: original.fields.filter(isKept) };
 }
 
-/** Gives the draft that the interceptors have made of `draft`, less what its origin may not get. */
-export function applyChanges(
-  call: Call,
-  layers: Layer[],
-  { original, draft }: { original: Draft; draft: Draft },
-  changes: CallChanges,
-): Draft {
-  const page = globalThis.location?.href;
-  const wasAt = originOf(draft.url);
-  const wasTrusted = isTrusted(call, wasAt);
-  if (changes.baseUrl) call.base = parseUrl(changes.baseUrl, page);
-  const { origin, path, query } = parseUrl(changes.url, page);
-  const headers = checkHeaders(changes.headers);
-  const inherited = changes.inherited ? inheritedLayer(changes.inherited) : layers[0]!;
-
-  const top: Layer = { transport: changes.transport };
-  const as = call.own.as ?? inherited.as;
-  if (changes.text && (!as || as === "json")) top.as = "text";
-  setLayers(call, [inherited, ...layers.slice(1, -1), { ...layers.at(-1), origin }], origin, top);
-  call.accepts = changes.accepts;
-  call.method = checkMethod(changes.method);
-
-  const url = appendQuery(origin + path, query);
-  const headerNames = withSpellings(draft.headerNames, Object.keys(changes.headers));
-  const changed = { ...draft, method: call.method, url, headerNames };
-  if (!isTrusted(call, origin)) {
-    // Of the interceptors' work only the harmless headers count, and a URL that they have pointed here.
-    const kept = {
-      ...call.settings.headers,
-      ...harmlessHeaders(headers),
-      "content-type": draft.headers["content-type"] ?? null,
-    };
-    return origin === wasAt
-      ? { ...changed, url: draft.url, headers: kept }
-      : moveCall(call, layers, { ...changed, headers: kept }, original);
-  }
-
-  // A new base can make a link's origin the trusted one, after the draft was made without the defaults.
-  const all = wasTrusted ? { ...draft, params: [] } : mergeLayers(layers);
-  if (headers.authorization && headers.authorization !== all.headers.authorization && !call.own.auth) {
-    call.layers.push({ auth: false });
-    call.settings = call.all = { ...call.all, auth: false };
-  }
-  const body =
-    draft.body == null && !takesBody(call.method) && isEmpty(changes.body) ? undefined : changes.body;
-  call.own = labelled(call.own, body, headers["content-type"], draft);
-  // A next-page link repeats the params that were added to the page before.
-  const inLink = namesInQuery(draft.linked ? query : "");
-  const drafted = namesOf(draft.params);
-  const params = mergeEntries(
-    changes.params.filter(([, value]) => value !== null),
-    all.params,
-  ).filter(([name]) => !inLink.has(name) || drafted.has(name));
-  const removed = Object.fromEntries(Object.keys(draft.headers).map((name) => [name, null]));
-  const result = {
-    ...changed,
-    params,
-    headers: { ...(wasTrusted ? removed : all.headers), ...headers },
-    body,
+/** For an origin that is not trusted, only the interceptors' harmless headers count, and a URL that they have pointed there. */
+function forStranger(start: Start, changed: Draft, settings: Settings): Draft {
+  const { shown } = start;
+  const headers = {
+    ...settings.headers,
+    ...harmlessHeaders(changed.headers),
+    "content-type": shown.headers["content-type"] ?? null,
   };
-  if (draft.fields === original.fields || !takesFields(result)) return result;
+  const draft = { ...shown, method: changed.method, headerNames: changed.headerNames, headers };
+  if (originOf(changed.url) === originOf(shown.url)) return draft;
+  return { ...draft, url: changed.url, ...movedParams(start, changed) };
+}
+
+/** `defaults` are those that the call's first origin was not trusted with, and that a new base has made due. */
+function forTrusted({ original, shown }: Start, changed: Draft, defaults: Settings | undefined): Draft {
+  // A next-page link repeats the params that were added to the page before.
+  const inLink = namesInQuery(shown.isLink ? splitQuery(changed.url)[1] : "");
+  const drafted = namesOf(shown.params);
+  const given = changed.params.filter(([, value]) => value !== null);
+  const params = mergeEntries(given, defaults?.params ?? []).filter(
+    ([name]) => !inLink.has(name) || drafted.has(name),
+  );
+
+  // A header that the interceptors have deleted must not come back as one of our defaults.
+  const deleted = Object.fromEntries(Object.keys(shown.headers).map((name) => [name, null]));
+  const headers = { ...(defaults?.headers ?? deleted), ...changed.headers };
+  const hasNoBody = shown.body == null && !takesBody(changed.method) && isEmpty(changed.body);
+  const draft = { ...changed, params, headers, body: hasNoBody ? undefined : changed.body };
+  if (shown.fields === original.fields || !takesFields(draft)) return draft;
+
   // The interceptors have made a form of the body, so the fields that they were shown as params belong in it.
   const fieldNames = namesOf(original.fields);
-  return { ...result, params: params.filter(([name]) => !fieldNames.has(name)), fields: original.fields };
+  return { ...draft, params: params.filter(([name]) => !fieldNames.has(name)), fields: original.fields };
+}
+
+function changedDraft(shown: Draft, changes: CallChanges): Draft {
+  const { origin, path, query } = parseUrl(changes.url, globalThis.location?.href);
+  return {
+    ...shown,
+    method: checkMethod(changes.method),
+    url: appendQuery(origin + path, query),
+    params: changes.params,
+    headers: checkHeaders(changes.headers),
+    headerNames: withSpellings(shown.headerNames, Object.keys(changes.headers)),
+    body: changes.body,
+  };
+}
+
+/** Gives the draft and the terms under which a call is performed after its interceptors. */
+export function applyChanges(start: Start, changes: CallChanges): { draft: Draft; terms: Terms } {
+  const { shown } = start;
+  const { origins, callOptions } = start.terms;
+  const changed = changedDraft(shown, changes);
+  const origin = originOf(changed.url);
+  const base = changes.baseUrl ? parseUrl(changes.baseUrl, globalThis.location?.href) : origins.base;
+  const instance = changes.inherited ? inheritedLayer(changes.inherited) : start.layers.instance;
+  const layers = { ...start.layers, instance, call: { ...callOptions, origin } };
+
+  const top: Layer = { transport: changes.transport };
+  const as = callOptions.as ?? instance.as;
+  if (changes.text && (!as || as === "json")) top.as = "text";
+  const termsWith = (top: Layer): Terms => ({
+    ...wrappedTerms(start.terms, layers, { base, origin, top }),
+    accepts: changes.accepts,
+  });
+
+  let terms = termsWith(top);
+  if (!terms.origins.isTrusted(origin)) return { draft: forStranger(start, changed, terms.settings), terms };
+
+  const defaults = origins.isTrusted(originOf(shown.url)) ? undefined : origins.trustedSettings;
+  const { authorization } = changed.headers;
+  const isTheirs = authorization && authorization !== (defaults ?? shown).headers.authorization;
+  if (isTheirs && !callOptions.auth) terms = termsWith({ ...top, auth: false });
+  const draft = forTrusted(start, changed, defaults);
+  return { draft, terms: { ...terms, callOptions: labelled(callOptions, draft) } };
 }

@@ -1,12 +1,16 @@
 // Interceptors may sign what they see, so whatever the core would change afterwards is changed before them.
-import { isBlob, toBytes } from "../bytes.js";
-import type { Call, Draft } from "../call.js";
-import { isSource } from "../chunks.js";
-import { mediaType } from "../media-type.js";
-import { FORM, FORM_DATA } from "../request/body.js";
-import { acceptHeader, takesBody } from "../request/build.js";
-import { encoderOf, labelOf, type Content } from "../request/content.js";
-import { classOf, FORM_DATA_STREAM, isFunction } from "../values.js";
+import { isFunction } from "@restproxy/internal";
+import type { Layer } from "../options/layer.js";
+import type { Settings } from "../options/settings.js";
+import { acceptHeader } from "../request/build.js";
+import { encoderOf, labelOf } from "../request/content.js";
+import type { Draft } from "../request/draft.js";
+import { isBlob, toBytes } from "../support/bytes.js";
+import { isSource } from "../support/chunks.js";
+import { FORM, FORM_DATA, mediaType } from "../support/media-type.js";
+import { takesBody } from "../support/methods.js";
+import { classOf, FORM_DATA_STREAM } from "../support/values.js";
+import type { Content } from "../types/content.js";
 
 export function isBinary(body: unknown): boolean {
   return (typeof body === "object" && !!toBytes(body)) || isBlob(body) || isSource(body);
@@ -41,11 +45,11 @@ export function isPlainBody(body: unknown, type: string | undefined): boolean {
 }
 
 /** The draft as interceptors are to see it. */
-export function shownDraft(draft: Draft, { settings, own }: Call): Draft {
+export function shownDraft(draft: Draft, settings: Settings, callOptions: Layer): Draft {
   const headers = { accept: acceptHeader(settings), ...draft.headers } as Draft["headers"];
   const type = headers["content-type"];
   const fieldsAreBody = draft.body == null && takesBody(draft.method) && draft.fields.length > 0;
-  if (type && !own.headers?.["content-type"] && !fieldsAreBody)
+  if (type && !callOptions.headers?.["content-type"] && !fieldsAreBody)
     headers["content-type"] = typeFor(draft.body, type) ?? null;
   if (!draft.fields.length || takesFields(draft)) return { ...draft, headers };
   return { ...draft, headers, params: [...draft.params, ...draft.fields], fields: [] };

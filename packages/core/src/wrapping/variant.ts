@@ -1,8 +1,10 @@
 // A cache among the interceptors keys on what it sees. These tell an adapter what it does not see.
-import type { Call, Draft } from "../call.js";
-import { digest } from "../digest.js";
-import { mergeLayers } from "../request/settings.js";
-import { isFunction, isObject } from "../values.js";
+import { isFunction, isObject } from "@restproxy/internal";
+import { mergeLayers } from "../options/settings.js";
+import type { Draft } from "../request/draft.js";
+import type { AbsoluteUrl } from "../support/absolute-url.js";
+import { digest } from "../support/digest.js";
+import type { WrappedLayers } from "./terms.js";
 
 const ids = /* @__PURE__ */ new WeakMap<object, number>();
 let lastId = 0;
@@ -13,21 +15,15 @@ function idOf(value: unknown): unknown {
   return ids.get(value);
 }
 
-export function variantOf(call: Call, draft: Draft): { isPrivate: boolean; variant: string } {
-  // The first layer is the instance's, and the last is filled from it.
-  const {
-    auth,
-    cookieJar,
-    configureRequest,
-    middleware,
-    cookies,
-    json,
-    serializers = [],
-  } = mergeLayers(call.layers.slice(1, -1));
-  const unseen = [auth, cookieJar, configureRequest, call.base?.basic, ...middleware]
-    .filter(Boolean)
-    .map(idOf);
-  const secrets = [...unseen, ...cookies, ...draft.fields];
-  const reading = [call.own.as, json?.bigIntegers, json?.reviver, ...serializers].map(idOf);
+export function variantOf(
+  { node, call }: WrappedLayers,
+  shown: Draft,
+  base: AbsoluteUrl | undefined,
+): { isPrivate: boolean; variant: string } {
+  const ours = mergeLayers([...node, call]);
+  const { auth, cookieJar, configureRequest, middleware, plugins, cookies, json, serializers = [] } = ours;
+  const unseen = [auth, cookieJar, configureRequest, base?.basic, ...middleware, ...plugins].filter(Boolean);
+  const secrets = [...unseen.map(idOf), ...cookies, ...shown.fields];
+  const reading = [call.as, json?.bigIntegers, json?.reviver, ...serializers].map(idOf);
   return { isPrivate: secrets.length > 0, variant: digest([secrets, reading]) };
 }

@@ -1,138 +1,116 @@
 import { takeAmendment, withAmendment } from "@restproxy/internal";
-import { isBytes, toBytes, utf8 } from "../bytes.js";
-import { isStreamed, type Call, type Draft, type Reply } from "../call.js";
-import { deliver } from "../delivery/deliver.js";
+import { sendCall, statusError, type Call } from "../call/perform.js";
+import type { Reply } from "../call/stream-reply.js";
 import { toNetworkError } from "../delivery/network-error.js";
 import { buildRequest } from "../request/build.js";
-import { encoderOf, labelOf, makeContent, type Content } from "../request/content.js";
-import { pickHeaders, spelledHeaders } from "../request/headers.js";
-import { stringifyJson } from "../request/stringify-json.js";
-import { decodeBody, decodeErrorBody, errorText } from "../response/decode.js";
-import { isSuccess } from "../response/headers.js";
-import { parseError, parseJson } from "../response/parse-json.js";
-import { streamReply } from "../response/stream.js";
-import { classOf } from "../values.js";
-import type { WireResponse } from "../wire.js";
-import { refusedRequest } from "../request/origins.js";
+import { encoderOf, labelOf, makeContent } from "../request/content.js";
 import { encodeQuery } from "../request/params.js";
-import { httpError } from "../response/http-error.js";
+import { stringifyJson } from "../request/stringify-json.js";
+import { isSuccess } from "../response/headers.js";
+import { parseJson } from "../response/parse-json.js";
+import { isBytes } from "../support/bytes.js";
+import { pickHeaders, spelledHeaders } from "../support/headers.js";
+import { classOf } from "../support/values.js";
+import type { Content } from "../types/content.js";
+import { applyChanges, labelled, type Start } from "./apply-changes.js";
+import { readAgain, readForInterceptors } from "./read-answer.js";
 import { isPlainBody, shownDraft } from "./shown-draft.js";
+import type { WrappedLayers } from "./terms.js";
 import { variantOf } from "./variant.js";
-import { applyChanges, labelled } from "./apply-changes.js";
-import type { Answer, WrappedCall } from "./wrapped-call.js";
+import type { Answer, CallChanges, WrappedCall } from "./wrapped-call.js";
 
-async function read(response: WireResponse, call: Call, text?: boolean): Promise<Reply> {
-  const { settings } = call;
-  if (settings.as === "response" || (isSuccess(response, call) && isStreamed(settings)))
-    return streamReply(response, call);
-  // An error page stays text even when the instance accepts its status.
-  const strict = isSuccess(response, call) ? isSuccess(response) || settings.as : false;
-  if (strict) return { response, data: decodeBody(response, settings) };
-  return {
-    response,
-    data: text ? errorText(response, settings) : decodeErrorBody(response, settings),
-  };
+/** Takes a body out of its helper for the interceptors, and gives the function that puts it back. */
+function unpack(body: unknown): { value: unknown; kind?: string; repack(changed: unknown): unknown } {
+  const encoder = encoderOf(body);
+  if (!encoder) return { value: body, repack: (changed) => changed };
+  const { kind, value } = body as Content;
+  // What an interceptor has turned into another kind of value, it has encoded itself.
+  const repack = (changed: unknown): unknown =>
+    classOf(changed) === classOf(value)
+      ? makeContent(kind, changed, encoder, labelOf(body as Content))
+      : changed;
+  return { value, kind, repack };
 }
 
-/** Gives data that an interceptor got by other means the form that `as` asks for. */
-function readAgain({ data, ...response }: Answer, call: Call): Promise<Reply> {
-  if (typeof data === "string" && data.includes("\ufffd") && call.settings.as !== "text") {
-    throw parseError(
-      "an interceptor's own request read these bytes as text. Have it replay error.config.",
-      response.status,
-      data,
-    );
-  }
-  const body = toBytes(data ?? "") ?? utf8(stringifyJson(data, call.settings.json));
-  return read({ ...response, body }, call);
+function preview(
+  { shown, terms }: Start,
+  body: unknown,
+  contentType: string | undefined,
+): ReturnType<WrappedCall["preview"]> {
+  if (!isPlainBody(body, contentType)) return undefined;
+  const draft = { ...shown, params: [], headers: { "content-type": contentType ?? null }, body };
+  const request = buildRequest(draft, terms.settings, labelled(terms.callOptions, draft), terms.callScope);
+  return {
+    bytes: isBytes(request.body) ? request.body : undefined,
+    contentType: request.headers["content-type"],
+  };
 }
 
 /** Runs a call through a library's own pipeline, which calls back to perform it. */
 export async function wrapCall(
   call: Call,
-  original: Draft,
+  layers: WrappedLayers,
   wrap: (call: WrappedCall) => Promise<Answer>,
 ): Promise<Reply> {
-  const { base, own, scope } = call;
-  const layers = call.layers.slice(0, -1);
-  const draft = shownDraft(original, call);
-  const helper = encoderOf(draft.body) && (draft.body as Content);
-  const body = helper ? helper.value : draft.body;
+  const { callScope, callOptions, trail, origins } = call.terms;
+  const shown = shownDraft(call.draft, call.terms.settings, callOptions);
+  const start: Start = { terms: call.terms, layers, original: call.draft, shown };
+  const body = unpack(shown.body);
+  // The terms of the latest `perform`, and its reply if that may become the result.
+  let { terms } = call;
   let last: Reply | undefined;
 
-  /** What an interceptor has turned into another kind of value, it has encoded itself. */
-  const inHelper = (changed: unknown): unknown =>
-    helper && classOf(changed) === classOf(body)
-      ? makeContent(helper.kind, changed, encoderOf(helper)!, labelOf(helper))
-      : changed;
+  async function perform(changes: CallChanges): Promise<Answer> {
+    last?.reading?.abort();
+    last = trail.response = undefined;
+    const changed = applyChanges(start, { ...changes, body: body.repack(changes.body) });
+    terms = changed.terms;
+    trail.method = changed.draft.method;
+    const response = await sendCall({ ...changed, deliver: call.deliver });
+    const reply = await readForInterceptors(response, terms, changes.text);
+    const ok = isSuccess(response, terms.accepts);
+    if (ok || reply.reading) last = reply;
+    const { status, statusText, headers } = response;
+    return { ok, status, statusText, headers, url: trail.url, data: reply.data };
+  }
 
   const answer = await wrap({
-    method: draft.method,
-    baseUrl: draft.linked || !base ? undefined : draft.root,
-    url: draft.url,
-    params: draft.params,
-    headers: spelledHeaders<string | null>({ headers: {}, headerNames: draft.headerNames }, draft.headers),
-    body,
-    bodyKind: helper?.kind,
-    as: own.as,
-    ...variantOf(call, draft),
-    transport: call.settings.transport,
-    signal: scope.signal,
+    method: shown.method,
+    baseUrl: shown.isLink || !origins.base ? undefined : shown.root,
+    url: shown.url,
+    params: shown.params,
+    headers: spelledHeaders<string | null>({ headers: {}, headerNames: shown.headerNames }, shown.headers),
+    body: body.value,
+    bodyKind: body.kind,
+    as: callOptions.as,
+    ...variantOf(layers, shown, origins.base),
+    transport: terms.settings.transport,
+    signal: callScope.signal,
     get ended() {
-      return scope.ended;
+      return callScope.ended;
     },
     get status() {
-      return call.response?.status;
+      return trail.response?.status;
     },
     json: {
-      parse: (text) => parseJson(text, call.response?.status ?? 0, call.settings.json),
-      stringify: (value) => stringifyJson(value, call.settings.json),
+      parse: (text) => parseJson(text, trail.response?.status ?? 0, terms.settings.json),
+      stringify: (value) => stringifyJson(value, terms.settings.json),
     },
-    networkError: (error) => toNetworkError(error, { url: draft.url, headers: pickHeaders(draft.headers) }),
+    networkError: (error) => toNetworkError(error, { url: shown.url, headers: pickHeaders(shown.headers) }),
     writeQuery(params, style) {
-      const paramStyle = layers.slice(1).findLast((layer) => layer.paramStyle)?.paramStyle ?? style;
-      return encodeQuery(params, { ...call.settings, paramStyle });
+      const users = [...layers.node, layers.call].findLast((layer) => layer.paramStyle)?.paramStyle;
+      return encodeQuery(params, { json: terms.settings.json, paramStyle: users ?? style });
     },
-    preview(changed, contentType) {
-      const body = inHelper(changed);
-      if (!isPlainBody(body, contentType)) return undefined;
-      const headers = { "content-type": contentType ?? null };
-      const request = buildRequest(
-        { ...call, own: labelled(own, body, contentType, draft) },
-        { ...draft, params: [], headers, body },
-      );
-      return {
-        bytes: isBytes(request.body) ? request.body : undefined,
-        contentType: request.headers["content-type"],
-      };
-    },
-    async perform(changes) {
-      last?.reading?.abort();
-      last = undefined;
-      Object.assign(call, { base, own, response: undefined });
-      const changed = applyChanges(
-        call,
-        layers,
-        { original, draft },
-        { ...changes, body: inHelper(changes.body) },
-      );
-      const request = buildRequest(call, changed);
-      const response = await deliver(request, scope, call);
-      const reply = await read(response, call, changes.text);
-      const ok = isSuccess(response, call);
-      if (ok || reply.reading) last = reply;
-      const { status, statusText, headers } = response;
-      return { ok, status, statusText, headers, url: call.url, data: reply.data };
-    },
+    preview: (changed, contentType) => preview(start, body.repack(changed), contentType),
+    perform,
   });
 
   const { ok, data, ...response } = answer;
-  const { as } = call.own;
-  call.response = response;
+  const { as } = callOptions;
+  trail.response = response;
   if (!ok && as !== "response")
-    throw withAmendment(httpError(response, data, refusedRequest(call)), takeAmendment(answer));
-  if (last && (isSuccess(last.response, call) || data === last.data))
+    throw withAmendment(statusError(response, data, terms), takeAmendment(answer));
+  if (last && (isSuccess(last.response, terms.accepts) || data === last.data))
     return { response, data, reading: last.reading };
-  call.accepts = () => true;
-  return as && as !== "json" ? readAgain(answer, call) : { response, data };
+  return as && as !== "json" ? readAgain(answer, terms) : { response, data };
 }

@@ -1,4 +1,4 @@
-import type { Options } from "../options.js";
+import type { Options } from "../options/options.js";
 import type { WireResponse } from "../wire.js";
 
 /** What a wrapped instance's defaults mean, as options. They lie under the client's own. */

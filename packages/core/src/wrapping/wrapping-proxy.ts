@@ -1,40 +1,68 @@
-import type { Options } from "../options.js";
-import { parseBase } from "../path/base.js";
-import { RestProxy, roots } from "../rest-proxy.js";
-import { perform } from "../run-call.js";
-import { originOf } from "../url.js";
-import { inheritedLayer, setLayers } from "./apply-changes.js";
+import { takeAmendment, withAmendment } from "@restproxy/internal";
+import { internals } from "../call/internals.js";
+import { perform, type Call } from "../call/perform.js";
+import type { Adapter } from "../call/run-call.js";
+import type { Reply } from "../call/stream-reply.js";
+import { toNetworkError } from "../delivery/network-error.js";
+import type { Options } from "../options/options.js";
+import { parseBase, type Base } from "../path/base.js";
+import { RestProxy } from "../rest-proxy.js";
+import { claim } from "../support/claim.js";
+import type { Entry } from "../support/entries.js";
+import { originOf } from "../support/url.js";
+import type { WireRequest, WireResponse } from "../wire.js";
+import { applyAmendment } from "./amendment.js";
+import { inheritedLayer, layersOf, wrappedTerms } from "./terms.js";
 import { wrapCall } from "./wrap-call.js";
 import type { Answer, Inherited, WrappedCall } from "./wrapped-call.js";
+
+/** In a browser, an instance with no base or a relative one is at the page. */
+function instanceBase(url: string | undefined, segments: Entry[]): Base | undefined {
+  const page = globalThis.location?.href;
+  const isUsable = page || (url && !url.startsWith("/"));
+  return isUsable ? parseBase(url || "/", page, segments) : undefined;
+}
+
+/** Moves what a library's error hooks have set from the library's error to ours. */
+async function sendKeepingAmendment(send: Adapter["send"], request: WireRequest): Promise<WireResponse> {
+  try {
+    return await send(request);
+  } catch (error) {
+    const amendment = takeAmendment(Object(error));
+    throw amendment ? withAmendment(toNetworkError(error, request), amendment) : error;
+  }
+}
+
+async function performWrapped(call: Call, wrap?: (call: WrappedCall) => Promise<Answer>): Promise<Reply> {
+  const { origins, trail } = call.terms;
+  const layers = layersOf(call.terms);
+  const terms = wrappedTerms(call.terms, layers, { base: origins.base, origin: originOf(call.draft.url) });
+  try {
+    return await (wrap ? wrapCall({ ...call, terms }, layers, wrap) : perform({ ...call, terms }));
+  } catch (error) {
+    if (claim(error, trail)) applyAmendment(error, trail.sent ?? { url: trail.url, headers: {} });
+    throw error;
+  }
+}
 
 /** The base of an adapter that can wrap an application's own instance of a library, with its defaults and hooks. */
 export abstract class WrappingProxy<Transport = object> extends RestProxy<Transport> {
   /** With no `baseUrl`, each call asks `inheritedBase`. */
   constructor(baseUrl: string | URL | undefined, options?: Options<Transport>) {
     super(baseUrl ?? "/", options);
-    const { client, settings } = roots.get(this)!.route;
+    const { adapter, root } = internals.get(this)!;
+    const { send } = adapter;
 
-    if (baseUrl === undefined) {
-      client.base = () => {
-        const page = globalThis.location?.href;
-        const url = this.inheritedBase() || "/";
-        return page || !url.startsWith("/") ? parseBase(url, page, settings.segments) : undefined;
-      };
-    }
-
-    let wraps = false;
-    client.inherited = (method) => {
+    if (baseUrl === undefined)
+      adapter.base = () => instanceBase(this.inheritedBase(), root.route.settings.segments);
+    adapter.inherited = (method) => {
       const inherited = this.inherited(method);
-      wraps = !!inherited;
       return inherited && inheritedLayer(inherited);
     };
-
-    client.perform = (call, draft) => {
-      if (!wraps) return perform(call, draft);
-      setLayers(call, call.layers, originOf(draft.url));
-      return this.wrapCall
-        ? wrapCall(call, draft, (wrapped) => this.wrapCall!(wrapped))
-        : perform(call, draft);
+    adapter.send = (request) => sendKeepingAmendment(send, request);
+    adapter.perform = (call) => {
+      const isWrapped = call.terms.origins.layers[0]!.isInherited;
+      return isWrapped ? performWrapped(call, this.wrapCall?.bind(this)) : perform(call);
     };
   }
 

@@ -55,10 +55,10 @@ interface Route {
   once: boolean;
 }
 
+const REPLY_KEYS = ["status", "headers", "body", "networkError"];
+
 async function toResponse(reply: MockReply): Promise<WireResponse> {
-  const stray = Object.keys(reply ?? { [`${reply}`]: 0 }).find(
-    (key) => !/^(status|headers|body|networkError)$/.test(key),
-  );
+  const stray = reply ? Object.keys(reply).find((key) => !REPLY_KEYS.includes(key)) : `${reply}`;
   if (stray)
     throw new UsageError(`a mock reply is { status, headers, body }, with no "${stray}". Put data in body.`);
   const { status = 200, body, networkError: code } = reply;
@@ -68,7 +68,7 @@ async function toResponse(reply: MockReply): Promise<WireResponse> {
   );
   if (Symbol.asyncIterator in Object(body))
     return { status, headers, body: body as AsyncIterable<Uint8Array> };
-  const encoded = await encode(/number|boolean|bigint/.test(typeof body) ? json(body) : body);
+  const encoded = await encode(["number", "boolean", "bigint"].includes(typeof body) ? json(body) : body);
   return { status, headers: { "content-type": encoded.type, ...headers }, body: encoded.body };
 }
 

@@ -1,4 +1,4 @@
-import { concat } from "../../bytes.js";
+import { concat } from "../../support/bytes.js";
 import { overLimit } from "./records.js";
 
 const LF = 10;

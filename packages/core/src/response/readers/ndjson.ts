@@ -1,10 +1,10 @@
-import { JSON_TYPE } from "../../media-type.js";
-import type { Reader } from "../../options.js";
+import type { Reader } from "../../options/options.js";
+import { JSON_TYPE } from "../../support/media-type.js";
 import { validate } from "../schema.js";
 import { charsetFor, decodeAs, faultOf } from "../text.js";
-import { splittable } from "./splittable.js";
 import { LineSplitter } from "./line-splitter.js";
 import { badLine, parseRecord, recordLimit, type RecordOptions } from "./records.js";
+import { splittable } from "./splittable.js";
 
 /** A reader for one JSON value a line. Blank lines are passed over, and the last line needs no newline. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- an untyped record must be usable without casts

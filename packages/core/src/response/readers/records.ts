@@ -1,5 +1,5 @@
 import { LimitError, ParseError, UsageError } from "../../errors.js";
-import type { ReaderContext } from "../../options.js";
+import type { ReaderContext } from "../../options/options.js";
 import type { StandardSchema } from "../../standard-schema.js";
 
 /** The options that `ndjson` and `sse` share. */

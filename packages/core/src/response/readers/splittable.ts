@@ -1,7 +1,7 @@
-import { concat, utf8 } from "../../bytes.js";
-import { decoderFor } from "../../charsets.js";
+import { concat, utf8 } from "../../support/bytes.js";
+import { decoderFor } from "../../support/charsets.js";
+import { isZstd, STILL_ZSTD } from "../coding.js";
 import { parseError } from "../parse-json.js";
-import { isZstd, STILL_ZSTD } from "../text.js";
 
 /** Enough for a byte-order mark, and for the mark of zstd. */
 const START_SIZE = 4;

@@ -1,14 +1,14 @@
+import { isObject } from "@restproxy/internal";
 import { createParser, type EventSourceMessage } from "eventsource-parser";
-import { JSON_TYPE, mediaType } from "../../media-type.js";
-import type { Reader, ReaderContext } from "../../options.js";
-import { need } from "../../runtime.js";
-import { isObject } from "../../values.js";
-import { charsetFor } from "../text.js";
-import { splittable } from "./splittable.js";
+import type { Reader, ReaderContext } from "../../options/options.js";
+import { JSON_TYPE, mediaType } from "../../support/media-type.js";
+import { need } from "../../support/runtime.js";
 import { parseError } from "../parse-json.js";
 import { validate } from "../schema.js";
+import { charsetFor } from "../text.js";
 import { LineSplitter } from "./line-splitter.js";
 import { overLimit, parseRecord, recordLimit, type RecordOptions } from "./records.js";
+import { splittable } from "./splittable.js";
 
 /** One server-sent event. */
 export interface ServerSentEvent<Data = string> {

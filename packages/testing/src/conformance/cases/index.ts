@@ -8,6 +8,7 @@ import { extras } from "./extras.js";
 import { failureCases } from "./failures.js";
 import { headerCases } from "./headers.js";
 import { originCases } from "./origins.js";
+import { pluginCases } from "./plugins.js";
 import { redirectCases } from "./redirects.js";
 import { responseCases } from "./responses.js";
 import { retryCases } from "./retries.js";
@@ -31,6 +32,7 @@ export const CASES: Case[] = [
   cookieCases,
   callbackCases,
   authCases,
+  pluginCases,
   streamCases,
   extras,
 ].flat();

@@ -1,0 +1,69 @@
+// The `$` helpers, which are the same on every kind of client.
+import { paginate } from "../pagination/paginate.js";
+import type { Base } from "../path/base.js";
+import { nodeFactory, type NodeActions } from "../path/node.js";
+import { roughUrl, withOptions, withResource, type Client, type Target } from "../path/target.js";
+import { callLayer } from "../request/arguments.js";
+import { digest } from "../support/digest.js";
+import { splitQuery } from "../support/url.js";
+
+function urlWith(target: Target, params?: unknown): string {
+  return target.route.client.url(target, callLayer(target, "GET", { method: "GET", first: params }));
+}
+
+/** A node's URL and its query. It never throws, since loggers ask for it: a node that cannot be called gives what is known. */
+function addressOf(target: Target): [address: string, query: unknown] {
+  try {
+    return splitQuery(urlWith(target));
+  } catch {
+    const { client, link, query, settings } = target.route;
+    return [
+      roughUrl(target, baseIfValid(client)) || target.path,
+      [link?.query, query, settings.params, settings.fields],
+    ];
+  }
+}
+
+/** A wrapped instance's base is read at each call, and may be no URL. */
+function baseIfValid(client: Client): Base | undefined {
+  try {
+    return client.base();
+  } catch {
+    return undefined;
+  }
+}
+
+function describe(target: Target): string {
+  return addressOf(target)[0];
+}
+
+/** Nodes whose queries differ must differ as cache keys, but a query may hold a secret. */
+function toKey(target: Target): string {
+  const [address, query] = addressOf(target);
+  return query ? `${address}?${digest(query)}` : address;
+}
+
+function close({ route }: Target): Promise<void> {
+  return route.client.close();
+}
+
+function helpers(): NodeActions["helpers"] {
+  return new Map<string | symbol, (target: Target, ...args: never[]) => unknown>([
+    ["$path", (target, resource: unknown) => createNode(withResource(target, resource))],
+    ["$with", (target, options: unknown) => createNode(withOptions(target, options))],
+    ["$url", urlWith],
+    [
+      "$request",
+      (target, method: string, options: unknown) =>
+        target.route.client.call(target, { method, options, isExplicit: true }),
+    ],
+    ["$paginate", paginate],
+    ["$close", close],
+    [Symbol.asyncDispose, close],
+    ["toString", describe],
+    ["toJSON", toKey],
+  ]);
+}
+
+/** Makes the node for a target. Nothing runs at load, so a bundle that makes no client holds none of this. */
+export const createNode = /* @__PURE__ */ nodeFactory({ helpers: /* @__PURE__ */ helpers(), describe });

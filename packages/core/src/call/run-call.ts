@@ -1,0 +1,127 @@
+import { CallCookies } from "../delivery/call-cookies.js";
+import { newDelivery } from "../delivery/deliver.js";
+import type { Terms, Trail } from "../delivery/step.js";
+import { HttpError, UsageError, type RestError } from "../errors.js";
+import type { Layer } from "../options/layer.js";
+import type { Options } from "../options/options.js";
+import { Origins } from "../options/origins.js";
+import type { Failure } from "../options/results.js";
+import { mergeSettings, type Settings } from "../options/settings.js";
+import type { Base } from "../path/base.js";
+import { roughUrl, templateOf, type Invocation, type Target } from "../path/target.js";
+import { callLayer } from "../request/arguments.js";
+import { draftRequest, urlOf, type Draft } from "../request/draft.js";
+import { refuseSlips } from "../request/slips.js";
+import { closeSources } from "../request/sources.js";
+import { isSuccess, toHeaders } from "../response/headers.js";
+import { validate } from "../response/schema.js";
+import { claim } from "../support/claim.js";
+import { checkMethod } from "../support/methods.js";
+import { Scope } from "../support/scope.js";
+import type { WireRequest, WireResponse } from "../wire.js";
+import type { Call } from "./perform.js";
+import type { Reply } from "./stream-reply.js";
+
+const DEFAULT_TIMEOUT = 100_000;
+
+/** What a call needs of the proxy that it is made on. `WrappingProxy` replaces some of these. */
+export interface Adapter {
+  base(): Base | undefined;
+  /** The options of a wrapped instance, which lie under the client's. */
+  inherited(method: string): Layer | undefined;
+  perform(call: Call): Promise<Reply>;
+  send(request: WireRequest): Promise<WireResponse>;
+}
+
+/** Merges a call's options with its node's, and drafts its request with those that may go to its origin. */
+function prepare(
+  adapter: Adapter,
+  target: Target,
+  base: Base | undefined,
+  method: string,
+  callOptions: Layer,
+): { draft: Draft; origins: Origins; settings: Settings } {
+  const { route } = target;
+  const root = route.link ?? base;
+  if (!root)
+    throw new UsageError(
+      "there is no absolute base URL, and no location to resolve one against. Pass a full URL.",
+    );
+  const inherited = adapter.inherited(method);
+  const origins = inherited
+    ? new Origins(base, [inherited, ...route.layers, callOptions])
+    : new Origins(base, [...route.layers, callOptions], mergeSettings(route.settings, callOptions));
+  const settings = origins.settingsFor(root.origin);
+  return { draft: draftRequest(target, root, method, settings, callOptions), origins, settings };
+}
+
+/** The URL that a GET would use, before auth. */
+export function urlFor(adapter: Adapter, target: Target, callOptions: Layer): string {
+  const { draft, settings } = prepare(adapter, target, adapter.base(), "GET", callOptions);
+  return urlOf(draft, settings);
+}
+
+function toFailure(error: RestError, { response }: Trail): Failure {
+  // A status outside 2xx promises an `HttpError`, which typed clients narrow on.
+  const hasStatus = response && (error instanceof HttpError || isSuccess(response));
+  const failure = { ok: false, error } as Failure;
+  return hasStatus ? { ...failure, status: response.status, headers: toHeaders(response) } : failure;
+}
+
+/** One call, from its arguments to its result. */
+export async function runCall(adapter: Adapter, target: Target, invocation: Invocation): Promise<unknown> {
+  const callScope = new Scope();
+  const trail: Trail = { method: invocation.method, url: "", sent: undefined, response: undefined };
+  let wantsResult = false;
+  try {
+    const method = (trail.method = checkMethod(invocation.method));
+    const base = adapter.base();
+    trail.url = roughUrl(target, base);
+    const callOptions = callLayer(target, method, invocation);
+    wantsResult = !!callOptions.result;
+    const { draft, origins, settings } = prepare(adapter, target, base, method, callOptions);
+    refuseSlips(target, invocation.first, draft, settings, callOptions);
+    draft.allowsGetBody = invocation.isExplicit;
+
+    const { timeout = DEFAULT_TIMEOUT, signals, schema } = settings;
+    for (const signal of signals) callScope.follow(signal);
+    callScope.startTimer(timeout, "timeout");
+    const deadline = timeout ? Date.now() + timeout : Infinity;
+    const template = (): string => invocation.page?.template ?? templateOf(target);
+    const terms: Terms = {
+      settings,
+      origins,
+      callOptions,
+      callScope,
+      deadline,
+      template,
+      trail,
+      send: adapter.send,
+    };
+    const cookies = new CallCookies();
+
+    const reply = await callScope.race(adapter.perform({ draft, terms, deliver: newDelivery(cookies) }));
+    const data = schema ? await callScope.race(validate(reply.data, schema, "the body")) : reply.data;
+    if (reply.reading) reply.reading.onEnd(() => callScope.end());
+    else callScope.end();
+    if (!wantsResult && !invocation.page) return data;
+    const { response } = reply;
+    return {
+      ok: true,
+      data,
+      status: response.status,
+      headers: toHeaders(response),
+      url: trail.url,
+      cookies: cookies.byName(),
+    };
+  } catch (error) {
+    callScope.end();
+    if (!claim(error, trail)) throw error;
+    // Taken again here, after an await, the stack leads to the caller.
+    Error.captureStackTrace?.(error);
+    if (error instanceof UsageError)
+      closeSources([invocation.first, (invocation.options as Options | undefined)?.body], callScope);
+    if (!wantsResult || error instanceof UsageError) throw error;
+    return toFailure(error, trail);
+  }
+}

@@ -1,0 +1,116 @@
+import { isFunction } from "@restproxy/internal";
+import { downloadCounter, Meter } from "../delivery/progress.js";
+import type { Terms } from "../delivery/step.js";
+import type { Reader, ReaderContext } from "../options/options.js";
+import { discard, hasBody, toHeaders } from "../response/headers.js";
+import { parseJson } from "../response/parse-json.js";
+import { isBytes } from "../support/bytes.js";
+import { bodyChunks, isSource, watch } from "../support/chunks.js";
+import { claim } from "../support/claim.js";
+import { need } from "../support/runtime.js";
+import { Scope } from "../support/scope.js";
+import { toStream } from "../support/web-bodies.js";
+import type { WireResponse } from "../wire.js";
+
+/** A response, read. */
+export interface Reply {
+  response: WireResponse;
+  data: unknown;
+  /** For a streamed result: it ends when the reading does, and the call with it. */
+  reading?: Scope;
+}
+
+/** A result that is dropped unread would otherwise keep its socket, and its place on a long-lived signal. */
+let abandoned: FinalizationRegistry<Scope> | undefined;
+
+function abortIfDropped(chunks: object, reading: Scope): void {
+  if (!globalThis.FinalizationRegistry) return;
+  abandoned ??= new FinalizationRegistry(abortReading);
+  abandoned.register(chunks, reading);
+}
+
+function abortReading(reading: Scope): void {
+  reading.abort();
+}
+
+/** Names the call in the errors of an iterator, and ends the reading with it, even if it was never started. */
+function owned<Item>(
+  items: AsyncIterator<Item>,
+  reading: Scope,
+  { callScope, trail }: Terms,
+): AsyncIterableIterator<Item> {
+  const methods: AsyncIterableIterator<Item> = {
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+    async next() {
+      try {
+        // Records that are already parsed must not outlast an abort.
+        callScope.throwIfAborted();
+        const step = await items.next();
+        if (step.done) reading.abort();
+        return step;
+      } catch (error) {
+        reading.abort();
+        if (claim(error, trail)) Error.captureStackTrace?.(error);
+        throw error;
+      }
+    },
+    async return(value) {
+      reading.abort();
+      return (await items.return?.(value)) ?? { done: true, value };
+    },
+  };
+  // Not a plain object, which an interceptor that renames keys would copy without its symbols.
+  return Object.create(Object.assign(methods, { [Symbol.toStringTag]: "AsyncIterator" }));
+}
+
+function toResponse(response: WireResponse, body: ReadableStream | null, url: string): Response {
+  const { status, statusText = "" } = response;
+  // The constructor takes no URL, no status past 599, and no reason phrase outside Latin-1.
+  const init = { status: Math.min(status, 599), headers: toHeaders(response) };
+  return Object.defineProperties(new (need("Response"))(body, init), {
+    url: { value: url },
+    status: { value: status },
+    statusText: { value: statusText },
+  });
+}
+
+/** Hands a body over unread. From here on `idleTimeout` stands in for `timeout`. */
+export async function streamReply(response: WireResponse, terms: Terms): Promise<Reply> {
+  const { settings, callScope, trail } = terms;
+  const { as, idleTimeout, json } = settings;
+  const { status } = response;
+  const reading = new Scope(callScope);
+  const count = downloadCounter(response, settings, new Meter());
+  const body = hasBody(response, trail.method) ? response.body : null;
+  callScope.stopTimer();
+
+  const source = watch(isSource(body) ? body : bodyChunks({ body }), reading, {
+    reading: () => reading.startTimer(idleTimeout, "idleTimeout"),
+    chunk(bytes) {
+      reading.stopTimer();
+      count?.(bytes.length);
+    },
+  });
+  const chunks = owned(source, reading, terms);
+  abortIfDropped(chunks, reading);
+  if (!body) discard(response);
+  if (!body || (isBytes(body) && !body.length)) reading.end();
+
+  if (as === "stream") return { response, data: toStream(chunks), reading };
+  if (as === "response")
+    return { response, data: toResponse(response, body ? toStream(chunks) : null, trail.url), reading };
+
+  const context: ReaderContext = {
+    status,
+    headers: toHeaders(response),
+    json: (text) => parseJson(text, status, json),
+  };
+  const data = await (as as Reader).read(chunks, context);
+  // A reader's result that is a stream or a function may still read the chunks. Any other is done with them.
+  if (!isSource(data) && !isFunction(data)) reading.abort();
+  else if ("next" in data)
+    return { response, data: owned(data as AsyncIterator<unknown>, reading, terms), reading };
+  return { response, data, reading };
+}

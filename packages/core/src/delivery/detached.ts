@@ -1,0 +1,53 @@
+import { RestError, TimeoutError } from "../errors.js";
+import { isSource, watch } from "../support/chunks.js";
+import type { Scope } from "../support/scope.js";
+import type { WireResponse } from "../wire.js";
+import { Attempt } from "./attempt.js";
+import { withoutCall, type Terms } from "./step.js";
+
+/** The failures of detached exchanges. Several calls may be thrown the same one. */
+const sharedFailures = /* @__PURE__ */ new WeakSet<object>();
+
+function shared(error: unknown): unknown {
+  if (error instanceof RestError) sharedFailures.add(error);
+  return error;
+}
+
+/** Decides what becomes of an error that leaves the plug-ins. */
+export function toCallsError(error: unknown, attempt: Attempt): unknown {
+  if (!(error instanceof RestError) || error.method !== undefined || attempt.aborted) return error;
+  if (!sharedFailures.has(error)) {
+    // The call has already named whatever came from `next`, so this error is a plug-in's own.
+    attempt.isLast = true;
+    return error;
+  }
+  const copy = new (error.constructor as typeof RestError)(error.message, { ...error, cause: error.cause });
+  if (copy instanceof TimeoutError) attempt.abort(copy);
+  return copy;
+}
+
+/** Runs `forward` in a lifetime of its own, which ends with the response's body. */
+export async function detached(
+  forward: (scope: Scope, terms: Terms) => Promise<WireResponse>,
+  signal: AbortSignal,
+  terms: Terms,
+): Promise<WireResponse> {
+  const attempt = new Attempt(undefined, terms.settings.retry?.attemptTimeout);
+  attempt.pause();
+  attempt.follow(signal);
+  attempt.onAbort(shared);
+  try {
+    const response = await forward(attempt, withoutCall(terms, attempt));
+    if (isSource(response.body))
+      return {
+        ...response,
+        body: watch(response.body, attempt, { error: shared }),
+        cancel: () => attempt.abort(),
+      };
+    attempt.end();
+    return response;
+  } catch (error) {
+    attempt.abort();
+    throw shared(error);
+  }
+}

@@ -1,0 +1,64 @@
+import { parseHttpDate } from "@restproxy/internal";
+import { NetworkError } from "../errors.js";
+import type { RetryOptions } from "../options/options.js";
+import { canResend } from "../request/sources.js";
+import { headerOf } from "../response/headers.js";
+import { claim } from "../support/claim.js";
+import type { WireResponse } from "../wire.js";
+import type { Outgoing, Terms } from "./step.js";
+
+const METHODS = ["GET", "HEAD", "PUT", "DELETE", "OPTIONS"];
+const STATUSES = [408, 429, 502, 503, 504];
+const LIMIT = 2;
+const MAX_DELAY = 30_000;
+
+function mayRepeat(
+  { method, headers, body }: Outgoing,
+  count: number,
+  { limit = LIMIT, methods = METHODS }: RetryOptions,
+): boolean {
+  if (count > limit || !canResend(body)) return false;
+  return !!headers["idempotency-key"] || methods.some((name) => name.toUpperCase() === method);
+}
+
+function backOff(count: number, { delay, maxDelay = MAX_DELAY }: RetryOptions): number {
+  return delay ? delay(count) : Math.min(100 * 2 ** (count - 1) * (1 + Math.random() / 2), maxDelay);
+}
+
+/** The wait that a response asks for, in milliseconds. A date is by the server's clock, which may differ from ours. */
+function retryAfter(response: WireResponse): number | undefined {
+  const value = headerOf(response, "retry-after") ?? "";
+  if (/^\d+(\.\d+)?$/.test(value)) return Number(value) * 1000;
+  const time = parseHttpDate(value);
+  const now = parseHttpDate(headerOf(response, "date")) ?? Date.now();
+  return time === undefined ? undefined : Math.max(time - now, 0);
+}
+
+/** How long to wait before trying again after attempt number `count` got a response, or `undefined` not to. */
+export function delayAfterResponse(
+  response: WireResponse,
+  request: Outgoing,
+  count: number,
+  terms: Terms,
+): number | undefined {
+  const { retry = {} } = terms.settings;
+  const { statuses = STATUSES, maxDelay = MAX_DELAY } = retry;
+  if (!statuses.includes(response.status) || !mayRepeat(request, count, retry)) return undefined;
+  const asked = retryAfter(response);
+  if (asked === undefined) return backOff(count, retry);
+  return asked <= maxDelay && asked < terms.deadline - Date.now() ? asked : undefined;
+}
+
+/** The same after it failed. */
+export function delayAfterError(
+  error: unknown,
+  timedOut: boolean,
+  request: Outgoing,
+  count: number,
+  terms: Terms,
+): number | undefined {
+  const { retry = {}, retryCodes } = terms.settings;
+  const isNetworks =
+    claim(error, terms.trail) && error instanceof NetworkError && (retryCodes?.includes(error.code) ?? true);
+  return (timedOut || isNetworks) && mayRepeat(request, count, retry) ? backOff(count, retry) : undefined;
+}

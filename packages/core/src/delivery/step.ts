@@ -1,0 +1,64 @@
+import type { Layer } from "../options/layer.js";
+import type { Origins } from "../options/origins.js";
+import type { Settings } from "../options/settings.js";
+import type { ResendReason } from "../plugin.js";
+import type { BuiltRequest } from "../request/build.js";
+import type { Scope } from "../support/scope.js";
+import type { Sent } from "../support/secrets.js";
+import type { Authenticator, WireRequest, WireResponse } from "../wire.js";
+
+/** A request on its way down the steps. */
+export interface Outgoing extends BuiltRequest {
+  /** True when `configureRequest` has set an `authorization` header. */
+  isAuthorized?: boolean;
+  resendReason?: ResendReason;
+  /** What the auth step has done, for plug-ins. */
+  signing?: Signing;
+}
+
+export interface Signing {
+  auth: Authenticator;
+  before: Outgoing;
+  /** Undoes what auth did to a request, and runs auth on it again. */
+  renew(request: Outgoing, scope: Scope): Promise<Outgoing>;
+}
+
+/** How far a call has come, for its errors and its result. Steps write here, and nowhere else outside themselves. */
+export interface Trail {
+  /** Of the latest hop, before auth. */
+  method: string;
+  url: string;
+  /** The latest request, as the adapter got it. */
+  sent?: Sent;
+  /** The latest response whose body was reached. */
+  response?: WireResponse;
+}
+
+/** What the steps are told of a call. */
+export interface Terms {
+  /** What the first request's origin gets. */
+  readonly settings: Settings;
+  readonly origins: Origins;
+  /** The call's own options. */
+  readonly callOptions: Layer;
+  /** A wrapped instance's own test of a status. */
+  readonly accepts?: (status: number) => boolean;
+  /** The lifetime of the whole call. */
+  readonly callScope: Scope;
+  /** When `timeout` passes, in epoch milliseconds. */
+  readonly deadline: number;
+  readonly template: () => string;
+  readonly trail: Trail;
+  /** True for an exchange that no one call owns, whose errors are left for each call to name. */
+  readonly isDetached?: boolean;
+  /** The adapter's. */
+  readonly send: (request: WireRequest) => Promise<WireResponse>;
+}
+
+/** One step of delivery. Each wraps the next, and is made anew for each call, so it can keep state of its own. */
+export type Step = (request: Outgoing, scope: Scope, terms: Terms) => Promise<WireResponse>;
+
+/** Terms for an exchange that lives in `scope`, and leaves no mark on the call that started it. */
+export function withoutCall(terms: Terms, scope: Scope): Terms {
+  return { ...terms, callScope: scope, trail: { ...terms.trail }, isDetached: true };
+}

@@ -1,0 +1,79 @@
+import type { AbsoluteUrl } from "../support/absolute-url.js";
+import { checkHeaders, harmlessHeaders, isHarmlessHeader } from "../support/headers.js";
+import type { WireRequest } from "../wire.js";
+import type { Layer } from "./layer.js";
+import { mergeLayers, type Settings } from "./settings.js";
+
+/** The origin rule of one call: which origins may get its credentials, and what the others get. */
+export class Origins {
+  readonly base: AbsoluteUrl | undefined;
+  /** From the furthest to the call's own. */
+  readonly layers: Layer[];
+  /** Every layer merged, which is what a trusted origin gets. */
+  readonly trustedSettings: Settings;
+
+  constructor(base: AbsoluteUrl | undefined, layers: Layer[], merged = mergeLayers(layers)) {
+    this.base = base;
+    this.layers = layers;
+    this.trustedSettings = merged;
+  }
+
+  isTrusted(origin: string): boolean {
+    const home = this.base?.origin;
+    if (origin === home || this.trustedSettings.trustedOrigins?.includes(origin)) return true;
+    const hasDefaultPort = !/:\d+$/.test(origin);
+    return hasDefaultPort && origin === home?.replace("http:", "https:");
+  }
+
+  /** The settings that may go to an origin. */
+  settingsFor(origin: string): Settings {
+    if (this.isTrusted(origin)) return this.trustedSettings;
+    return mergeLayers(
+      this.layers.map((layer) => (layer.origin === origin ? layer : withoutCredentials(layer))),
+    );
+  }
+
+  /** Whether the rule keeps from an origin something that may be a credential. */
+  withholdsFrom(origin: string): boolean {
+    if (this.isTrusted(origin)) return false;
+    return (
+      !!this.base?.basic || this.layers.some((layer) => layer.origin !== origin && mayHoldCredentials(layer))
+    );
+  }
+}
+
+function mayHoldCredentials(layer: Layer): boolean {
+  const { auth, configureRequest, isInherited, params, fields, cookies, middleware, headers = {} } = layer;
+  if (auth || configureRequest || isInherited) return true;
+  return (
+    [params, fields, cookies, middleware].some((list) => list?.length) ||
+    !Object.keys(headers).every(isHarmlessHeader)
+  );
+}
+
+/** Callbacks still run, but on a copy, of which only the harmless headers count. */
+function withoutCredentials(layer: Layer): Layer {
+  const { auth, params, fields, cookies, headers = {}, configureRequest, middleware = [], ...rest } = layer;
+  const copy = (request: WireRequest): WireRequest => ({ ...request, headers: { ...request.headers } });
+  const keepHarmless = (request: WireRequest, changed: WireRequest): WireRequest => {
+    // Headers that describe a changed body would mislabel the one that is sent.
+    if (changed.body === request.body)
+      Object.assign(request.headers, harmlessHeaders(checkHeaders(changed.headers)));
+    return request;
+  };
+  const confined: Layer = {
+    ...rest,
+    headers: harmlessHeaders(headers),
+    middleware: middleware.map(
+      (run) => (request, next) => run(copy(request), (changed) => next(keepHarmless(request, changed))),
+    ),
+  };
+  if (configureRequest) {
+    confined.configureRequest = async (request, signal) => {
+      const changed = copy(request);
+      await configureRequest(changed, signal);
+      keepHarmless(request, changed);
+    };
+  }
+  return confined;
+}

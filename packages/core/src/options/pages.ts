@@ -1,0 +1,27 @@
+import type { Options, Params } from "./options.js";
+
+/** One page, as the `next` callback of `$paginate` sees it. */
+export interface Page<Body> {
+  /** The page's body. */
+  body: Body;
+  /** The page's response headers. */
+  headers: Headers;
+  /** The params with which the page was asked for. */
+  params: Record<string, unknown>;
+}
+
+/** The options of `$paginate`. `timeout` and `schema` apply to each page. */
+export interface PaginateOptions<Body = unknown, Item = unknown, Transport = object> extends Omit<
+  Options<Transport>,
+  "body" | "as" | "result"
+> {
+  /** Picks the items out of a body that is not an array. */
+  items?: (body: Body) => Iterable<Item>;
+  /** Gives the next page's params or URL, or `undefined`, `null` or `""` to end. Default: the `Link` header. */
+  next?: (page: Page<Body>) => NextPage | Promise<NextPage>;
+  /** More pages than this are a `LimitError`. Default: 10 000. */
+  maxPages?: number;
+}
+
+/** Where the next page is: params to merge over the last, a link, or nothing. */
+export type NextPage = Params | URL | string | null | undefined;

@@ -1,0 +1,60 @@
+import type { Plugin } from "../plugin.js";
+import { mergeEntries, mergeRecords, type Entry } from "../support/entries.js";
+import type { HeaderChanges } from "../support/headers.js";
+import type { Middleware } from "../wire.js";
+import { LISTS, type Layer } from "./layer.js";
+
+/** Layers, merged. An option that nobody set is absent: its default stands where it is used. */
+export interface Settings extends Layer {
+  headers: HeaderChanges;
+  params: Entry[];
+  fields: Entry[];
+  segments: Entry[];
+  cookies: Entry[];
+  middleware: readonly Middleware[];
+  plugins: readonly Plugin[];
+  signals: AbortSignal[];
+}
+
+export const NO_SETTINGS: Settings = {
+  headers: {},
+  params: [],
+  fields: [],
+  segments: [],
+  cookies: [],
+  middleware: [],
+  plugins: [],
+  signals: [],
+};
+
+/** A header is spelled as the nearest layer that gives it spells it. */
+function mergeSpellings(defaults: Settings, { headers = {}, headerNames }: Layer): Layer["headerNames"] {
+  if (!defaults.headerNames) return headerNames;
+  const kept = Object.entries(defaults.headerNames).filter(([name]) => !Object.hasOwn(headers, name));
+  return { ...Object.fromEntries(kept), ...headerNames };
+}
+
+export function mergeSettings(defaults: Settings, layer: Layer): Settings {
+  const merged = Object.assign({}, defaults, layer) as Settings;
+  const { headers, transport, context, middleware, plugins, signal } = layer;
+  if (headers) {
+    merged.headers = { ...defaults.headers, ...headers };
+    merged.headerNames = mergeSpellings(defaults, layer);
+  }
+  for (const name of LISTS) if (layer[name]) merged[name] = mergeEntries(layer[name], defaults[name]);
+  if (middleware) merged.middleware = [...defaults.middleware, ...middleware];
+  if (signal) merged.signals = [...defaults.signals, signal];
+  if (plugins) merged.plugins = [...defaults.plugins, ...plugins];
+  if (transport) merged.transport = mergeRecords(transport, defaults.transport);
+  if (context) merged.context = mergeRecords(context, defaults.context);
+  return merged;
+}
+
+export function mergeLayers(layers: Layer[]): Settings {
+  return layers.reduce(mergeSettings, NO_SETTINGS);
+}
+
+/** True when the caller reads the body as it arrives. */
+export function isStreamed({ as }: Layer): boolean {
+  return typeof as === "object" || as === "stream" || as === "response";
+}

@@ -1,0 +1,124 @@
+import { ignore, isFunction } from "@restproxy/internal";
+import { UsageError } from "../errors.js";
+import type { WireBody } from "../wire.js";
+import { isBlob, isBytes, toBytes } from "./bytes.js";
+import { need } from "./runtime.js";
+import type { Scope } from "./scope.js";
+import { kindOf } from "./values.js";
+
+/** A web stream, a Node stream or any async iterable. */
+export type Source = Partial<
+  AsyncIterable<unknown> & Pick<ReadableStream, "getReader"> & { destroy(): void }
+>;
+
+type Cursor = { next(): Promise<{ done?: boolean; value?: unknown }>; return?(): unknown };
+
+export function isSource(value: unknown): value is Source {
+  return isFunction((value as Source)?.[Symbol.asyncIterator] ?? (value as Source)?.getReader);
+}
+
+/** A reader, unlike a web stream's iterator, exists in Safari and can cancel a read that is waiting. */
+function open(source: Source): Cursor {
+  const reader = source.getReader?.();
+  return reader
+    ? { next: () => reader.read(), return: () => reader.cancel() }
+    : source[Symbol.asyncIterator]!();
+}
+
+async function close(source: Source, cursor?: Cursor): Promise<void> {
+  // A Node stream's iterator would close it only after the read in progress.
+  if (source.destroy) source.destroy();
+  else await (cursor ?? open(source)).return?.();
+}
+
+interface WatchHooks {
+  /** Runs before each read. */
+  reading?(): void;
+  /** Runs after each read that gives a chunk. */
+  chunk?(bytes: Uint8Array): void;
+  /** Gives the error to report for a failed read. */
+  error?(error: unknown): unknown;
+}
+
+/**
+ * Ties a source to a scope. Its end ends the scope, its failure or an early exit aborts the scope, and an abort
+ * closes the source and rejects even a read that would never return.
+ */
+export function watch(
+  source: Source,
+  scope: Scope,
+  hooks: WatchHooks = {},
+): AsyncIterableIterator<Uint8Array> {
+  let cursor: Cursor | undefined;
+  let interrupt: (reason: unknown) => void = ignore;
+  const report = (error: unknown): unknown => (hooks.error ? hooks.error(error) : error);
+
+  scope.onAbort((reason) => {
+    interrupt(reason);
+    close(source, cursor).catch(ignore);
+  });
+
+  async function read(): Promise<IteratorResult<Uint8Array>> {
+    hooks.reading?.();
+    const { done, value } = await (cursor ??= open(source)).next();
+    if (done) {
+      scope.end();
+      return { done, value: undefined };
+    }
+    const bytes = isBytes(value) && value.BYTES_PER_ELEMENT === 1 ? value : toBytes(value);
+    if (!bytes) throw new UsageError(`a stream must give bytes or strings, not ${kindOf(value)}.`);
+    hooks.chunk?.(bytes);
+    return { done: false, value: bytes };
+  }
+
+  return {
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+    next: () =>
+      new Promise((resolve, reject) => {
+        interrupt = reject;
+        scope.throwIfAborted();
+        read().then(resolve, (error) => {
+          scope.abort(report(error));
+          reject(scope.aborted ? scope.reason : error);
+        });
+      }),
+    async return() {
+      scope.abort();
+      return { done: true, value: undefined };
+    },
+  };
+}
+
+const BLOB_SLICE = 1 << 20;
+
+async function readBlob(blob: Blob): Promise<Uint8Array> {
+  if (isFunction(blob.arrayBuffer)) {
+    const buffer = await blob.arrayBuffer().catch((cause: unknown) => {
+      throw new UsageError("the blob cannot be read. Its file may have changed.", { cause });
+    });
+    return new Uint8Array(buffer);
+  }
+  // A blob of jsdom's can be read only by the `FileReader` of its window.
+  const reader = new (need("FileReader"))();
+  return new Promise((resolve, reject) => {
+    reader.onload = () => resolve(new Uint8Array(reader.result as ArrayBuffer));
+    reader.onerror = () => reject(new UsageError("the blob cannot be read.", { cause: reader.error }));
+    reader.readAsArrayBuffer(blob);
+  });
+}
+
+/** Iterates a request's or a response's body, whichever kind it is. */
+export async function* bodyChunks({ body }: { body?: WireBody | null }): AsyncGenerator<Uint8Array, void> {
+  if (isBytes(body)) {
+    if (body.length) yield body;
+  } else if (isBlob(body)) {
+    // Node's `Blob.stream()` reads ahead without bound, and slices do not.
+    for (let start = 0; start < body.size; start += BLOB_SLICE) {
+      yield await readBlob(body.slice(start, start + BLOB_SLICE));
+    }
+  } else if (body) {
+    yield* body;
+  }
+}

@@ -1,0 +1,30 @@
+import { mask } from "@restproxy/internal";
+import { RestError } from "../errors.js";
+
+/** A call, as its errors name it. */
+export interface Caller {
+  readonly method: string;
+  readonly url: string;
+}
+
+const callers = /* @__PURE__ */ new WeakMap<RestError, Caller>();
+
+export function setMessage(error: Error, message: string): void {
+  error.stack = error.stack?.replace(error.message, () => message);
+  error.message = message;
+}
+
+/**
+ * Gives a new error its call's method and URL, and says whether an error is this call's. An error from a call that
+ * a callback made is not, so it is never retried or turned into a result.
+ */
+export function claim(error: unknown, caller: Caller): error is RestError {
+  if (!(error instanceof RestError)) return false;
+  if (error.method === undefined) {
+    callers.set(error, caller);
+    error.method = caller.method;
+    error.url = mask(caller.url);
+    setMessage(error, `${`${error.method} ${error.url}`.trim()}: ${error.message}`);
+  }
+  return callers.get(error) === caller;
+}

@@ -1,0 +1,75 @@
+import { UsageError } from "../errors.js";
+import { LONE_SURROGATE } from "./bytes.js";
+
+/** Encodes all but `A-Z a-z 0-9 - . _ ~`. */
+export function percentEncode(text: string): string {
+  if (/^[\w.~-]*$/.test(text)) return text;
+  try {
+    return encodeURIComponent(text).replace(/[!'()*]/g, percentByte);
+  } catch {
+    throw new UsageError(LONE_SURROGATE);
+  }
+}
+
+/** The escape of a character that stands for one byte. */
+export function percentByte(character: string): string {
+  return `%${character.charCodeAt(0).toString(16).toUpperCase()}`;
+}
+
+/** Encodes only what no URL can carry in its query, so that every transport sends the same bytes. */
+export function encodeTypedQuery(query: string): string {
+  return query.replace(/[^!$-&(-;=?-~]+/g, percentEncode);
+}
+
+export function appendQuery(url: string, query: string): string {
+  return query ? url + (url.includes("?") ? "&" : "?") + query : url;
+}
+
+/** Parses an http(s) URL, less its fragment. */
+export function httpUrl(url: string | URL, base?: string): URL | undefined {
+  try {
+    const parsed = new URL(url, base);
+    parsed.hash = "";
+    if (parsed.protocol === "http:" || parsed.protocol === "https:") return parsed;
+  } catch {
+    // Each caller has its own error for this.
+  }
+  return undefined;
+}
+
+export function withoutUserinfo(url: URL): string {
+  return url.origin + url.pathname + url.search;
+}
+
+/** For a URL that is already normal, which saves parsing it. */
+export function originOf(url: string): string {
+  return url.slice(0, url.indexOf("/", "https://".length));
+}
+
+/** A URL's part before the `?`, and its query. */
+export function splitQuery(url: string): [address: string, query: string] {
+  const mark = url.indexOf("?");
+  return mark < 0 ? [url, ""] : [url.slice(0, mark), url.slice(mark + 1)];
+}
+
+/** Takes the pairs that `drop` picks out of a URL's query, and leaves the others as they are written. */
+export function withoutParams(url: string, drop: (encodedName: string) => boolean): string {
+  const [address, query] = splitQuery(url);
+  const kept = query.split("&").filter((pair) => !drop(pair.split("=")[0]!));
+  return appendQuery(address, kept.join("&"));
+}
+
+/** Header values are bytes, and servers put raw UTF-8 in the URLs there. */
+export function escapeBytes(url: string): string {
+  return url.replace(/[\x80-\xff]/g, percentByte);
+}
+
+/** The names in a query, where `a[]` and `a[b]` also count as `a`. */
+export function namesInQuery(query: string): Set<string> {
+  const names = new Set<string>();
+  for (const key of new URLSearchParams(query).keys()) {
+    names.add(key);
+    for (let end = key.indexOf("["); end >= 0; end = key.indexOf("[", end + 1)) names.add(key.slice(0, end));
+  }
+  return names;
+}
