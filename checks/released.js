@@ -12,7 +12,7 @@ const NOT_PUBLIC = ["test/layout.test.ts"];
 /** What the tests import from `src`, or expect there, and what stands for it in a build. */
 const TO_BUILD = [
   [/"\.\.\/\.\.\/testing\/src\/mock\/mock-proxy\.js"/, '"@restproxy/testing"'],
-  [/"(\.\.\/)+src\/index\.js"/, JSON.stringify(join(root, "packages/cli/dist/esm/index.js"))],
+  [/"@restproxy\/cli"(?=;)/, JSON.stringify(join(root, "packages/cli/dist/esm/index.js"))],
   [/repository = .*/, `repository = ${JSON.stringify(root)};`],
   [
     /join\(repository, "(packages\/\w+\/test\/[^"]+)"\)/g,

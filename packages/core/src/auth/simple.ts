@@ -1,4 +1,5 @@
 // Secrets stay in closures, so an inspected authenticator shows none.
+import { markFixedHeader } from "../delivery/fixed-header.js";
 import { UsageError } from "../errors.js";
 import { isToken, withSpellings } from "../support/headers.js";
 import { appendQuery, percentEncode, withoutParams } from "../support/url.js";
@@ -24,9 +25,12 @@ function withSecret(
 export function bearerAuth(token: Secret, options: { scheme?: string } = {}): Authenticator {
   requireKnown(options, "bearerAuth", ["scheme"]);
   const { scheme = "Bearer" } = options;
-  return withSecret(token, "the token of bearerAuth()", (request, text) => {
-    request.headers.authorization = scheme ? `${scheme} ${text}` : text;
+  const headerOf = (text: string): string => (scheme ? `${scheme} ${text}` : text);
+  const auth = withSecret(token, "the token of bearerAuth()", (request, text) => {
+    request.headers.authorization = headerOf(text);
   });
+  if (typeof token === "string") markFixedHeader(auth, "authorization", headerOf(token));
+  return auth;
 }
 
 /** Sends HTTP Basic credentials, in UTF-8. */

@@ -1,7 +1,7 @@
 // The `$` helpers, which are the same on every kind of client.
 import { paginate } from "../pagination/paginate.js";
 import type { Base } from "../path/base.js";
-import { nodeFactory, type NodeActions } from "../path/node.js";
+import { nodeFactory, type NodeHelpers } from "../path/node.js";
 import { roughUrl, withOptions, withResource, type Client, type Target } from "../path/target.js";
 import { callLayer } from "../request/arguments.js";
 import { digest } from "../support/digest.js";
@@ -47,7 +47,7 @@ function close({ route }: Target): Promise<void> {
   return route.client.close();
 }
 
-function helpers(): NodeActions["helpers"] {
+function helpers(): NodeHelpers {
   return new Map<string | symbol, (target: Target, ...args: never[]) => unknown>([
     ["$path", (target, resource: unknown) => createNode(withResource(target, resource))],
     ["$with", (target, options: unknown) => createNode(withOptions(target, options))],
@@ -66,4 +66,4 @@ function helpers(): NodeActions["helpers"] {
 }
 
 /** Makes the node for a target. Nothing runs at load, so a bundle that makes no client holds none of this. */
-export const createNode = /* @__PURE__ */ nodeFactory({ helpers: /* @__PURE__ */ helpers(), describe });
+export const createNode = /* @__PURE__ */ nodeFactory(/* @__PURE__ */ helpers());

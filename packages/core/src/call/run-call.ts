@@ -72,11 +72,12 @@ function toFailure(error: RestError, { response }: Trail): Failure {
 export async function runCall(adapter: Adapter, target: Target, invocation: Invocation): Promise<unknown> {
   const callScope = new Scope();
   const trail: Trail = { method: invocation.method, url: "", sent: undefined, response: undefined };
+  let base: Base | undefined;
   let wantsResult = false;
   try {
-    const method = (trail.method = checkMethod(invocation.method));
-    const base = adapter.base();
-    trail.url = roughUrl(target, base);
+    base = adapter.base();
+    if (invocation.isExplicit) trail.method = checkMethod(invocation.method);
+    const { method } = trail;
     const callOptions = callLayer(target, method, invocation);
     wantsResult = !!callOptions.result;
     const { draft, origins, settings } = prepare(adapter, target, base, method, callOptions);
@@ -116,6 +117,7 @@ export async function runCall(adapter: Adapter, target: Target, invocation: Invo
     };
   } catch (error) {
     callScope.end();
+    trail.url ||= roughUrl(target, base);
     if (!claim(error, trail)) throw error;
     // Taken again here, after an await, the stack leads to the caller.
     Error.captureStackTrace?.(error);

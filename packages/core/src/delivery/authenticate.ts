@@ -5,6 +5,7 @@ import type { Scope } from "../support/scope.js";
 import { originOf } from "../support/url.js";
 import type { Authenticator, WireResponse } from "../wire.js";
 import { CallAuthContext } from "./auth-context.js";
+import { fixedHeaderOf } from "./fixed-header.js";
 import type { Outgoing, Step, Terms } from "./step.js";
 import { fromWire, toWire } from "./wire-request.js";
 
@@ -68,6 +69,10 @@ export function withAuth(next: Step): Step {
       request = { ...request, headers: { authorization: basic, ...request.headers } };
     // A header from `configureRequest` beats a default authenticator, but not the call's own.
     if (!auth || (request.isAuthorized && auth !== callOptions.auth)) return next(request, scope, terms);
-    return sendSigned(auth, request, scope, terms);
+    const fixed = terms.settings.plugins.length ? undefined : fixedHeaderOf(auth);
+    if (!fixed) return sendSigned(auth, request, scope, terms);
+    const signed = Object.assign({}, request.headers);
+    signed[fixed[0]] = fixed[1];
+    return next({ ...request, headers: signed }, scope, terms);
   };
 }

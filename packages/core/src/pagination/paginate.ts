@@ -1,4 +1,4 @@
-import { isFunction, isObject, toRecord } from "@restproxy/internal";
+import { isFunction, toRecord } from "@restproxy/internal";
 import { LimitError, UsageError } from "../errors.js";
 import { toDefaults, toLayer } from "../options/layer.js";
 import type { PaginateOptions } from "../options/pages.js";

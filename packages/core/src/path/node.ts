@@ -1,21 +1,12 @@
 import { isMissingValue, isReservedName } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
-import { encodeSegment, joinPath } from "./segments.js";
+import { encodeSegment } from "./segments.js";
 import type { Target } from "./target.js";
 
 type Action = (...args: never[]) => unknown;
 
-/** What nodes do besides growing. */
-export interface NodeActions {
-  helpers: Map<string | symbol, (target: Target, ...args: never[]) => unknown>;
-  describe(target: Target): string;
-}
-
-interface State extends Target {
-  /** What a call does in place of adding a segment. */
-  action?: Action;
-  isVerb?: boolean;
-}
+/** What nodes do besides growing and sending, by name. */
+export type NodeHelpers = Map<string | symbol, (target: Target, ...args: never[]) => unknown>;
 
 const VERBS = /* @__PURE__ */ new Set<string | symbol>(["get", "head", "delete", "post", "put", "patch"]);
 
@@ -25,71 +16,81 @@ function refuseChange(): never {
   );
 }
 
+function withSegment({ route, path, template }: Target, value: unknown, isCallForm: boolean): Target {
+  const segment = encodeSegment(value);
+  const slash = path.endsWith("/") ? "" : "/";
+  return { route, path: path + slash + segment, template: template + slash + (isCallForm ? "{}" : segment) };
+}
+
 /** Makes the function that makes nodes. */
-export function nodeFactory({ helpers, describe }: NodeActions): (target: Target) => unknown {
-  function readState(this: State): State {
-    return this;
-  }
-  // Node's `inspect` looks past a proxy, at its target. Each target is bound from this function, and inherits these.
-  Object.setPrototypeOf(readState, {
-    __proto__: Function.prototype,
-    toString(this: () => State): string {
-      return describe(this());
-    },
-    [Symbol.for("nodejs.util.inspect.custom")](this: object): string {
-      return `[restproxy ${this.toString()}]`;
+export function nodeFactory(helpers: NodeHelpers): (target: Target) => unknown {
+  // All nodes stand in front of this one function, which makes them callable. Node's `inspect` reads it past the proxy.
+  const callable: object = Object.defineProperty(() => {}, Symbol.for("nodejs.util.inspect.custom"), {
+    configurable: true,
+    value(this: object): string {
+      return this === callable ? "[restproxy]" : `[restproxy ${this.toString()}]`;
     },
   });
 
-  // The state is bound, where no logger or inspector can reach its secrets.
-  const node = (state: State): unknown => new Proxy(readState.bind(state), handler);
+  /** The handler of one node. Its fields are private, so that no logger or inspector can reach their secrets. */
+  class Traps implements ProxyHandler<object> {
+    readonly #target: Target;
+    /** What a call does in place of adding a segment. */
+    readonly #action?: Action;
+    readonly #isVerb: boolean;
 
-  function child({ route, path, template }: Target, value: unknown, isCallForm: boolean): State {
-    const segment = encodeSegment(value);
-    return {
-      route,
-      path: joinPath(path, segment),
-      template: joinPath(template, isCallForm ? "{}" : segment),
-      action: undefined,
-      isVerb: false,
-    };
-  }
+    constructor(target: Target, action?: Action, isVerb = false) {
+      this.#target = target;
+      this.#action = action;
+      this.#isVerb = isVerb;
+    }
 
-  const handler: ProxyHandler<() => State> = {
-    get(read, key) {
-      const state = read();
+    get(_: object, key: string | symbol): unknown {
+      const target = this.#target;
       const helper = helpers.get(key);
-      if (helper) return (...args: never[]) => helper(state, ...args);
+      if (helper) return (...args: never[]) => helper(target, ...args);
       // Inspectors read `constructor.name` without asking.
       if (key === "constructor") return Object;
-      if (typeof key === "symbol" || isReservedName(key)) return;
-      if (isMissingValue(key)) {
+      if (typeof key === "symbol" || isReservedName(key)) return undefined;
+      if (isMissingValue(key))
         throw new UsageError(
           `the path segment "${key}" looks like a missing value. If it is meant, use ("${key}").`,
         );
-      }
-      const next = child(state, key, false);
-      if (VERBS.has(key)) {
-        next.isVerb = true;
-        next.action = (first, options) =>
-          state.route.client.call(state, { method: key.toUpperCase(), first, options });
-      } else if (state.isVerb && (key === "call" || key === "apply" || key === "bind")) {
-        next.action = (state.action![key] as Action).bind(state.action);
-      }
-      return node(next);
-    },
-    apply(read, _, args) {
-      const state = read();
-      if (state.action) return state.action(...(args as never[]));
-      if (args.length !== 1) throw new UsageError(`a path call takes one segment, not ${args.length}.`);
-      return node(child(state, args[0], true));
-    },
-    set: refuseChange,
-    defineProperty: refuseChange,
-    // A spy that was refused still looks for its verb, and later deletes it.
-    has: (read, key) => VERBS.has(key) || key in read,
-    deleteProperty: (_, key) => VERBS.has(key) || refuseChange(),
-  };
 
-  return node;
+      const child = withSegment(target, key, false);
+      if (VERBS.has(key)) {
+        const send: Action = (first, options) =>
+          target.route.client.call(target, { method: key.toUpperCase(), first, options });
+        return new Proxy(callable, new Traps(child, send, true));
+      }
+      const invokesVerb = this.#isVerb && (key === "call" || key === "apply" || key === "bind");
+      const action = invokesVerb ? (this.#action![key] as Action).bind(this.#action) : undefined;
+      return new Proxy(callable, new Traps(child, action));
+    }
+
+    apply(_: object, _this: unknown, args: never[]): unknown {
+      if (this.#action) return this.#action(...args);
+      if (args.length !== 1) throw new UsageError(`a path call takes one segment, not ${args.length}.`);
+      return new Proxy(callable, new Traps(withSegment(this.#target, args[0], true)));
+    }
+
+    set(): never {
+      return refuseChange();
+    }
+
+    defineProperty(): never {
+      return refuseChange();
+    }
+
+    // A spy that was refused has looked for its verb, and later deletes it.
+    has(_: object, key: string | symbol): boolean {
+      return VERBS.has(key) || key in callable;
+    }
+
+    deleteProperty(_: object, key: string | symbol): boolean {
+      return VERBS.has(key) || refuseChange();
+    }
+  }
+
+  return (target) => new Proxy(callable, new Traps(target));
 }

@@ -3,7 +3,7 @@ import { LONE_SURROGATE } from "./bytes.js";
 
 /** Encodes all but `A-Z a-z 0-9 - . _ ~`. */
 export function percentEncode(text: string): string {
-  if (/^[\w.~-]*$/.test(text)) return text;
+  if (!/[^\w.~-]/.test(text)) return text;
   try {
     return encodeURIComponent(text).replace(/[!'()*]/g, percentByte);
   } catch {

@@ -43,7 +43,8 @@ function isEmpty(body: unknown): boolean {
 
 /** What the call itself was given goes wherever an interceptor points it. The defaults stay with their origin. */
 function movedParams({ layers, original }: Start, { method, url }: Draft): Pick<Draft, "params" | "fields"> {
-  const [_client, ...withs] = layers.node;
+  // The first is the client's, whose params are no filter.
+  const withs = layers.node.slice(1);
   if (method === "DELETE" && withs.some((layer) => layer.params?.length)) {
     throw new UsageError(
       `an interceptor moved this call to ${originOf(url)}, which would not get the params of $with. Add it to trustedOrigins.`,

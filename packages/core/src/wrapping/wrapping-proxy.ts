@@ -9,7 +9,7 @@ import { parseBase, type Base } from "../path/base.js";
 import { RestProxy } from "../rest-proxy.js";
 import { claim } from "../support/claim.js";
 import type { Entry } from "../support/entries.js";
-import { originOf } from "../support/url.js";
+import { originOf, splitQuery } from "../support/url.js";
 import type { WireRequest, WireResponse } from "../wire.js";
 import { applyAmendment } from "./amendment.js";
 import { inheritedLayer, layersOf, wrappedTerms } from "./terms.js";
@@ -35,6 +35,8 @@ async function sendKeepingAmendment(send: Adapter["send"], request: WireRequest)
 
 async function performWrapped(call: Call, wrap?: (call: WrappedCall) => Promise<Answer>): Promise<Reply> {
   const { origins, trail } = call.terms;
+  // Interceptors may fail the call, or answer it, before any request is built.
+  trail.url = splitQuery(call.draft.url)[0];
   const layers = layersOf(call.terms);
   const terms = wrappedTerms(call.terms, layers, { base: origins.base, origin: originOf(call.draft.url) });
   try {

@@ -1,5 +1,5 @@
 import { bearerAuth, type Plugin, type WireResponse } from "@restproxy/core";
-import { eventually, fails, QUICK, rejection, same } from "../checks.js";
+import { eventually, fails, QUICK, rejection, same, sleep } from "../checks.js";
 import { inTurn, JSON_TYPE, ok, redirect, reply, silent } from "../replies.js";
 import { cases } from "../rig.js";
 

@@ -1,7 +1,7 @@
 import type { ServerResponse } from "node:http";
 import { createGzip } from "node:zlib";
 import { ndjson, sse, type Progress } from "@restproxy/core";
-import { collect, eventually, fails, holds, rejection, same } from "../checks.js";
+import { collect, eventually, fails, holds, rejection, same, sleep } from "../checks.js";
 import { endless, open, pour, reply, typed } from "../replies.js";
 import { cases } from "../rig.js";
 
