@@ -29,6 +29,8 @@ const contents = `
   import * as viaFetch from "@restproxy/fetch";
   import * as viaAxios from "@restproxy/axios";
   import axios from "axios";
+  import ky from "ky";
+  import { wrapScenario } from "./checks/wrap-scenario.js";
   import { scenario } from "./checks/scenario.js";
 
   const wrap = (baseURL, options) => viaAxios.createClient(axios.create({ baseURL, withCredentials: true }), { retry: 1, json: { bigIntegers: "bigint" }, ...options });
@@ -37,6 +39,10 @@ const contents = `
     "axios over xhr": (url) => scenario(viaAxios, url, { withCredentials: true }),
     "axios over fetch": (url) => scenario(viaAxios, url, { withCredentials: true, adapter: "fetch" }),
     "a wrapped axios instance": (url) => scenario({ ...viaAxios, createClient: wrap }, url),
+    "wrap on fetch": (url) => wrapScenario(viaFetch, viaFetch.wrap(fetch, { baseUrl: url })),
+    "wrap on ky": (url) => wrapScenario(viaFetch, viaFetch.wrap(ky.create({ throwHttpErrors: false }), { baseUrl: url })),
+    "wrap on axios": (url) => wrapScenario(viaAxios, viaAxios.wrap(axios.create({ baseURL: url }))),
+    "wrap with a relative base": async () => ((await viaFetch.wrap(fetch, { baseUrl: "/api" }).users.get()) === "/api/users" ? [] : ["wrong path"]),
     "a relative base": async () => ((await viaFetch.createClient("/api").users.get()) === "/api/users" ? [] : ["wrong path"]),
   };`;
 const { outputFiles } = await build({

@@ -99,7 +99,7 @@ for (const release of RELEASES) {
     const examples = readdirSync(join(folder, "examples")).map((name) => `examples/${name}`);
     const config = {
       extends: "./tsconfig.base.json",
-      compilerOptions: { noEmit: true },
+      compilerOptions: { noEmit: true, allowJs: true },
       include: ["examples"],
     };
     writeFileSync(join(folder, "tsconfig.json"), JSON.stringify(config));

@@ -57,6 +57,11 @@ export async function scenario(
     },
   };
 
+  return failedSteps(steps);
+}
+
+/** Runs each step, and names those that do not give `true`. */
+export async function failedSteps(steps) {
   const failed = [];
   for (const [name, step] of Object.entries(steps)) {
     const outcome = await step().catch((error) => error);

@@ -1,16 +1,36 @@
-// Measures what `createClient` from @restproxy/fetch adds to a browser bundle, and fails past the budget.
-import { fileURLToPath } from "node:url";
+// Measures what each import adds to a browser bundle, minified and gzipped, and fails past a budget.
+import assert from "node:assert/strict";
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
+import { check, root } from "./support.js";
 
-const BUDGET = 27_500;
+/** Each is a little above today's size, so that growth is a decision. */
+const BUDGETS = [
+  ["createClient", "fetch", 27_700],
+  ["wrap", "fetch", 16_400],
+  ["wrap", "axios", 13_400],
+  ["UsageError", "fetch", 1000],
+];
 
-async function bundle(names) {
+/** The parts that a client leaves out until they are imported, each with its package and a text that only its code holds. */
+const PARTS = [
+  ["bearerAuth", "fetch", "bearerAuth()"],
+  ["oauth2ClientCredentials", "fetch", "client_credentials"],
+  ["oauth1", "fetch", "oauth_signature"],
+  ["ndjson", "fetch", "application/x-ndjson"],
+  ["sse", "fetch", "text/event-stream"],
+  ["multipart", "fetch", "an array of parts"],
+  ["WrappingProxy", "fetch", "inheritedBase"],
+  ["wrap", "fetch", "wrap stays on"],
+];
+
+async function bundle(...imports) {
   const { outputFiles } = await build({
     stdin: {
-      contents: `export { ${names} } from "@restproxy/fetch";`,
-      resolveDir: fileURLToPath(new URL("..", import.meta.url)),
+      contents: imports.map(([name, from]) => `export { ${name} } from "@restproxy/${from}";`).join("\n"),
+      resolveDir: root,
     },
+    external: ["axios", "@opentelemetry/api", "@tanstack/query-core"],
     tsconfigRaw: {},
     bundle: true,
     minify: true,
@@ -21,27 +41,23 @@ async function bundle(names) {
   return { text: outputFiles[0].text, size: gzipSync(outputFiles[0].contents, { level: 9 }).length };
 }
 
-const client = await bundle("createClient");
-console.log(`createClient: ${client.size} bytes minified and gzipped (budget ${BUDGET})`);
-if (process.argv.includes("--print")) console.log(client.text);
-let failed = client.size >= BUDGET;
-
-// Each helper, with a text that only its code holds.
-const helpers = {
-  bearerAuth: "bearerAuth()",
-  oauth2ClientCredentials: "client_credentials",
-  oauth1: "oauth_signature",
-  ndjson: "application/x-ndjson",
-  sse: "text/event-stream",
-  multipart: "an array of parts",
-  WrappingProxy: "inheritedBase",
-};
-for (const [name, mark] of Object.entries(helpers)) {
-  const { text, size } = await bundle(`createClient, ${name}`);
-  const isApart = text.includes(mark) && !client.text.includes(mark);
-  console.log(
-    `  ${name}: +${size - client.size}${isApart ? "" : " (in the bundle even when it is not imported)"}`,
-  );
-  failed ||= !isApart;
+for (const [name, from, budget] of BUDGETS) {
+  await check(`${name} from @restproxy/${from}`, async () => {
+    const { size } = await bundle([name, from]);
+    assert(size < budget, `${size} bytes is past its budget of ${budget}.`);
+    return `${size} bytes`;
+  });
 }
-process.exitCode = failed ? 1 : 0;
+
+const CLIENT = ["createClient", "fetch"];
+const client = await bundle(CLIENT);
+for (const [name, from, mark] of PARTS) {
+  await check(`${name} from @restproxy/${from}, beside createClient`, async () => {
+    const { text, size } = await bundle(CLIENT, [name, from]);
+    assert(
+      text.includes(mark) && !client.text.includes(mark),
+      "It is in the bundle even when it is not imported.",
+    );
+    return `+${size - client.size} bytes`;
+  });
+}

@@ -54,6 +54,7 @@ const CORE_ORDER = [
   "call",
   "rest-proxy.ts",
   "wrapping",
+  "wrap",
   "index.ts",
   "node",
 ];

@@ -1,4 +1,4 @@
-import { createClient, form, json, ndjson, raw } from "@restproxy/axios";
+import { createClient, form, json, ndjson, raw, wrap } from "@restproxy/axios";
 import { describe, expect, test } from "vitest";
 import { signingInstance } from "./aws.js";
 
@@ -29,4 +29,23 @@ test("the server can tell a wrong signature", async () => {
   const { instance } = await signingInstance();
   const configureRequest = (request) => (request.url += "?added=1");
   expect(await createClient(instance, { configureRequest }).items.get()).toBe(false);
+});
+
+test.each([
+  [
+    (api) => api.items.get({ ids: [1, 2] }),
+    (instance) => instance.get("/items", { params: { ids: [1, 2] } }),
+  ],
+  [(api) => api.items.post({ a: "é" }), (instance) => instance.post("/items", { a: "é" })],
+  [(api) => api.items.post("a=1&b=2"), (instance) => instance.post("/items", "a=1&b=2")],
+])("wrap is signed as the direct call is: %s", async (wrapped, direct) => {
+  const { instance, requests } = await signingInstance({ params: { v: 1 } });
+  expect([await wrapped(wrap(instance)), (await direct(instance)).data]).toEqual([true, true]);
+  expect([requests[0].url, requests[0].body]).toEqual([requests[1].url, requests[1].body]);
+});
+
+test("wrap is signed when we write the query, and when it watches for the headers", async () => {
+  const { instance } = await signingInstance({ params: { v: 1 } });
+  const options = { paramStyle: { arrays: "comma" }, params: { ids: [1, 2] }, result: "full" };
+  expect((await wrap(instance).items.post({ a: 1 }, options)).data).toBe(true);
 });

@@ -10,10 +10,10 @@ import {
   type WrappedCall,
 } from "@restproxy/core";
 import axios, { type AxiosInstance, type AxiosRequestConfig } from "axios";
+import { NO_BASE } from "./instance/changes.js";
+import { inheritedOptions } from "./instance/inherited.js";
+import { runThrough } from "./instance/run-through.js";
 import { exchange } from "./pipes/exchange.js";
-import { NO_BASE } from "./wrap/changes.js";
-import { inheritedOptions } from "./wrap/inherited.js";
-import { runThrough } from "./wrap/run-through.js";
 
 /** Passed to axios: connection settings such as `httpsAgent`, `proxy` and `adapter`, and flags for interceptors. */
 export type AxiosTransport = Omit<

@@ -6,3 +6,4 @@ export {
   type AxiosLike,
   type AxiosTransport,
 } from "./axios-proxy.js";
+export { wrap, type AxiosConfig } from "./wrap/wrap.js";

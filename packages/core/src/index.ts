@@ -20,3 +20,6 @@ export type * from "./types/index.js";
 export type * from "./wire.js";
 export type { Answer, CallChanges, Inherited, WrappedCall } from "./wrapping/wrapped-call.js";
 export { WrappingProxy } from "./wrapping/wrapping-proxy.js";
+export type * from "./wrap/library.js";
+export { wrapFetch, type FetchFunction, type FetchInit } from "./wrap/wrap-fetch.js";
+export { wrapLibrary } from "./wrap/wrap-library.js";

@@ -6,3 +6,4 @@ export {
   type FetchOptions,
   type FetchTransport,
 } from "./fetch-proxy.js";
+export { wrapFetch as wrap } from "@restproxy/core";

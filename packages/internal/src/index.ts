@@ -5,3 +5,4 @@ export * from "./node-headers.js";
 export * from "./reserved-names.js";
 export * from "./amendments.js";
 export * from "./mask.js";
+export * from "./query.js";

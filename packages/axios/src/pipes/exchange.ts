@@ -7,6 +7,7 @@ import {
   type WireResponse,
 } from "@restproxy/core";
 import { isRedirectStatus, noGetBodyMessage, overSizeMessage } from "@restproxy/internal";
+import axios, { AxiosHeaders } from "axios";
 import type {
   AxiosAdapter,
   AxiosError,
@@ -14,7 +15,6 @@ import type {
   AxiosResponse,
   InternalAxiosRequestConfig,
 } from "axios";
-import axios, { AxiosHeaders } from "axios";
 import { node } from "../platform.js";
 import { customPipe } from "./custom.js";
 import { callFetch, canCallFetch } from "./early-fetch.js";
@@ -22,7 +22,7 @@ import { httpPipe } from "./http.js";
 import type { Pipe } from "./pipe.js";
 import { fetchPipe, xhrPipe } from "./web.js";
 
-const HTTP_PIPE = node ? httpPipe(node) : customPipe;
+const HTTP_PIPE = node ? /* @__PURE__ */ httpPipe(node) : customPipe;
 
 function choose(request: WireRequest, config: AxiosRequestConfig): [AxiosAdapter, Pipe] {
   const wanted = [config.adapter ?? axios.defaults.adapter!].flat();

@@ -79,7 +79,7 @@ export async function runCall(adapter: Adapter, target: Target, invocation: Invo
     if (invocation.isExplicit) trail.method = checkMethod(invocation.method);
     const { method } = trail;
     const callOptions = callLayer(target, method, invocation);
-    wantsResult = !!callOptions.result;
+    wantsResult = callOptions.result === true;
     const { draft, origins, settings } = prepare(adapter, target, base, method, callOptions);
     refuseSlips(target, invocation.first, draft, settings, callOptions);
     draft.allowsGetBody = invocation.isExplicit;
@@ -88,7 +88,7 @@ export async function runCall(adapter: Adapter, target: Target, invocation: Invo
     for (const signal of signals) callScope.follow(signal);
     callScope.startTimer(timeout, "timeout");
     const deadline = timeout ? Date.now() + timeout : Infinity;
-    const template = (): string => invocation.page?.template ?? templateOf(target);
+    const template = (): string => invocation.page?.walk.template ?? templateOf(target);
     const terms: Terms = {
       settings,
       origins,
@@ -105,7 +105,7 @@ export async function runCall(adapter: Adapter, target: Target, invocation: Invo
     const data = schema ? await callScope.race(validate(reply.data, schema, "the body")) : reply.data;
     if (reply.reading) reply.reading.onEnd(() => callScope.end());
     else callScope.end();
-    if (!wantsResult && !invocation.page) return data;
+    if (!callOptions.result && !invocation.page) return data;
     const { response } = reply;
     return {
       ok: true,

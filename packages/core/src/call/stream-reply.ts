@@ -4,10 +4,10 @@ import type { Terms } from "../delivery/step.js";
 import type { Reader, ReaderContext } from "../options/options.js";
 import { discard, hasBody, toHeaders } from "../response/headers.js";
 import { parseJson } from "../response/parse-json.js";
+import { toResponse } from "../response/to-response.js";
 import { isBytes } from "../support/bytes.js";
 import { bodyChunks, isSource, watch } from "../support/chunks.js";
 import { claim } from "../support/claim.js";
-import { need } from "../support/runtime.js";
 import { Scope } from "../support/scope.js";
 import { toStream } from "../support/web-bodies.js";
 import type { WireResponse } from "../wire.js";
@@ -63,17 +63,6 @@ function owned<Item>(
   };
   // Not a plain object, which an interceptor that renames keys would copy without its symbols.
   return Object.create(Object.assign(methods, { [Symbol.toStringTag]: "AsyncIterator" }));
-}
-
-function toResponse(response: WireResponse, body: ReadableStream | null, url: string): Response {
-  const { status, statusText = "" } = response;
-  // The constructor takes no URL, no status past 599, and no reason phrase outside Latin-1.
-  const init = { status: Math.min(status, 599), headers: toHeaders(response) };
-  return Object.defineProperties(new (need("Response"))(body, init), {
-    url: { value: url },
-    status: { value: status },
-    statusText: { value: statusText },
-  });
 }
 
 /** Hands a body over unread. From here on `idleTimeout` stands in for `timeout`. */

@@ -98,8 +98,7 @@ function clientRules(): Rules {
     plugins: listOf(withMethods("a plug-in", "exchange")),
     onUploadProgress: CALLBACK,
     onDownloadProgress: CALLBACK,
-    as: either(oneOf("json", "text", "bytes", "blob", "stream", "response"), withMethods("a reader", "read")),
-    result: FLAG,
+    result: either(FLAG, oneOf("full")),
   };
 }
 

@@ -152,6 +152,6 @@ export interface Options<Transport = object> {
   as?: "json" | "text" | "bytes" | "blob" | "stream" | "response" | Reader;
   /** For a call alone: checks the body, and its output is the result. */
   schema?: StandardSchema;
-  /** For a call alone: resolves to a `Result` in place of rejecting. */
-  result?: boolean;
+  /** For a call alone: `true` resolves to a `Result` in place of rejecting. `"full"` gives a `Success`, and still rejects. */
+  result?: boolean | "full";
 }

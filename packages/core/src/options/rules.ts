@@ -93,6 +93,7 @@ export function requestRules(): Rules {
       (value) => value === null || hasMethods(Object(value), "addEventListener"),
     ),
     timeout: either(TIME, oneOf(false)),
+    as: either(oneOf("json", "text", "bytes", "blob", "stream", "response"), withMethods("a reader", "read")),
     body: rule("any value", () => true),
     schema: rule("a Standard Schema", (value) => isFunction(Object(value)["~standard"]?.validate)),
   };

@@ -1,16 +1,16 @@
-import { isFunction, toRecord } from "@restproxy/internal";
+import { isFunction, namesInQuery, toRecord } from "@restproxy/internal";
 import { LimitError, UsageError } from "../errors.js";
 import { toDefaults, toLayer } from "../options/layer.js";
 import type { PaginateOptions } from "../options/pages.js";
 import type { Success } from "../options/results.js";
 import type { Settings } from "../options/settings.js";
-import { templateOf, withLayer, withResource, type Target } from "../path/target.js";
+import { templateOf, withLayer, withResource, type Target, type Walk } from "../path/target.js";
 import { paramsArgument } from "../request/arguments.js";
 import { parseError } from "../response/parse-json.js";
 import { claim } from "../support/claim.js";
 import { digest } from "../support/digest.js";
 import { entriesOf, hasEntries, mergeEntries, namesOf, type Entry } from "../support/entries.js";
-import { httpUrl, namesInQuery, originOf, withoutParams, withoutUserinfo } from "../support/url.js";
+import { httpUrl, originOf, splitQuery, withoutParams, withoutUserinfo } from "../support/url.js";
 import { classOf, kindOf } from "../support/values.js";
 import { nextLink } from "./link-header.js";
 
@@ -34,7 +34,7 @@ interface Place {
 
 /** The params that a page was asked for with, as the `next` callback sees them. */
 function paramsAt({ link, params }: Place): Record<string, unknown> {
-  return toRecord(mergeEntries(params, link ? [...new URL(link).searchParams] : []));
+  return toRecord(mergeEntries(params, link ? [...new URLSearchParams(splitQuery(link)[1])] : []));
 }
 
 /** Merges the params that `next` gave over the last page's. */
@@ -59,6 +59,12 @@ function toLink(given: unknown, page: Success<unknown>, { trustedOrigins }: Sett
   return withoutUserinfo(keepSecure(parsed, page.url, trustedOrigins));
 }
 
+/** A wrapped library may know a node's own URL only as a path, and then the link is that path with another query. */
+function targetOf(node: Target, link: string): Target {
+  const url = httpUrl(link);
+  return url ? withResource(node, url) : { ...node, route: { ...node.route, query: splitQuery(link)[1] } };
+}
+
 function itemsOf({ data, status }: Success<unknown>, pick: PaginateOptions["items"]): Iterable<unknown> {
   const items = pick ? pick(data) : (data ?? []);
   if (typeof items === "object" && Symbol.iterator in Object(items)) return items as Iterable<unknown>;
@@ -81,15 +87,15 @@ export async function* paginate(
   const defaultNames = namesOf(start.route.settings.params);
   const overrides = place.params.filter(([name]) => defaultNames.has(name));
   const node = withLayer(withLayer(start, defaults), { params: overrides });
-  const template = templateOf(start);
+  const walk: Walk = { template: templateOf(start) };
   const seen = new Set<string>();
 
   for (;;) {
-    const target = place.link ? withResource(node, new URL(place.link)) : node;
+    const target = place.link ? targetOf(node, place.link) : node;
     const layer = { ...checked, params: place.params };
     const page = (await client.call(target, {
       method: "GET",
-      page: { layer, template },
+      page: { layer, walk },
     })) as Success<unknown>;
     const { data: body, headers, url } = page;
     try {

@@ -16,8 +16,16 @@ export interface Invocation {
   options?: unknown;
   /** True for `$request`, which alone may give a GET a body. With `get`, that is most likely a slip. */
   isExplicit?: boolean;
-  /** For a page of `$paginate`, which resolves to a `Success`: its options, and the first page's template. */
-  page?: { layer: Layer; template?: string };
+  /** For a page of `$paginate`, which resolves to a `Success`. */
+  page?: { layer: Layer; walk: Walk };
+}
+
+/** What the pages of one `$paginate` share. */
+export interface Walk {
+  /** The first page's. */
+  readonly template: string;
+  /** Where the last page was asked for, for a client that has no base to hold links to. */
+  origin?: string;
 }
 
 /** What nodes need of the client that they belong to. `createClient` and `wrap` each have a kind of their own. */

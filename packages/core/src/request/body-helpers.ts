@@ -4,16 +4,19 @@ import { isFunction } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
 import type { NamedValues } from "../options/options.js";
 import { findSerializer } from "../options/serializers.js";
-import { isBlob, toBytes } from "../support/bytes.js";
+import { isBlob, NO_BYTES, toBytes } from "../support/bytes.js";
+import { isUtf8 } from "../support/charsets.js";
 import { isSource } from "../support/chunks.js";
 import { hasEntries } from "../support/entries.js";
 import { checkHeaders } from "../support/headers.js";
-import { FORM, FORM_DATA, JSON_LABEL, mediaType } from "../support/media-type.js";
-import { classOf, FORM_DATA_STREAM, kindOf } from "../support/values.js";
+import { charsetOf, FORM, FORM_DATA, JSON_LABEL, JSON_TYPE, mediaType } from "../support/media-type.js";
+import { classOf, FORM_DATA_STREAM, isRecord, kindOf } from "../support/values.js";
 import type { FormBody, JsonBody, MultipartBody } from "../types/bodies.js";
 import type { Content, FileSource } from "../types/content.js";
-import { encodeBody, encodeForm, encodeFormData, encodeJson } from "./body.js";
-import { encoderOf, makeContent } from "./content.js";
+import { BINARY, encodeBody, encodeForm, encodeFormData, encodeJson, TEXT } from "./body.js";
+import { bodyUnder } from "./charset.js";
+import { encoderOf, makeContent, toLibraryBody } from "./content.js";
+import { cannotWrap, toFormData, toSearchParams } from "./library-bodies.js";
 import { relabel, writeMultipart } from "./multipart.js";
 
 /** How a file is described to the server. */
@@ -30,22 +33,27 @@ function expect(ok: boolean, helper: string, expected: string, value: unknown): 
   if (!ok) throw new UsageError(`${helper}() takes ${expected}, not ${kindOf(value)}.`);
 }
 
+function checkFields(value: unknown, helper: string, expected = "an object of fields"): object {
+  expect(hasEntries(value), helper, expected, value);
+  return value as object;
+}
+
 /** Sends a value as JSON, even a string or `null`, whatever the default `content-type` is. */
 export function json<Value = any>(value: NoInfer<Value>): JsonBody<Value> {
-  return makeContent("json", value, encodeJson, JSON_LABEL);
+  return makeContent("json", value, {
+    encode: encodeJson,
+    forLibrary: (value) => ({ value, isJson: true, type: JSON_TYPE }),
+    label: JSON_LABEL,
+  });
 }
 
 /** Sends fields as `application/x-www-form-urlencoded`. */
 export function form<Fields = any>(fields: NoInfer<Fields>): FormBody<Fields> {
-  return makeContent(
-    "form",
-    fields,
-    (value, encoding) => {
-      expect(hasEntries(value), "form", "an object of fields", value);
-      return encodeForm(value as object, encoding);
-    },
-    FORM,
-  );
+  return makeContent("form", fields, {
+    encode: (value, encoding) => encodeForm(checkFields(value, "form"), encoding),
+    forLibrary: (value, settings) => toSearchParams(checkFields(value, "form"), settings),
+    label: FORM,
+  });
 }
 
 /** Sends named fields as `multipart/form-data`, or an array of parts as `multipart/mixed` or another `subtype`. */
@@ -53,30 +61,37 @@ export function multipart<Parts = any>(
   parts: NoInfer<Parts>,
   options: { subtype?: string } = {},
 ): MultipartBody<Parts> {
-  return makeContent("multipart", parts, (value, encoding) => {
-    const { subtype } = options;
-    const { settings, scope } = encoding;
-    if (classOf(value) === FORM_DATA_STREAM) return encodeBody(value, encoding);
-    if (!Array.isArray(value)) {
-      expect(hasEntries(value), "multipart", "an object of fields or an array of parts", value);
-      const takesFields = !subtype || subtype === "form-data";
-      return encodeFormData(value as object, takesFields ? encoding : { settings, scope }, subtype);
-    }
-    const payloads = value
-      .filter((part) => part != null)
-      .map((part) => encodeBody(part, { settings, scope }));
-    return writeMultipart(payloads, subtype ?? "mixed");
+  const { subtype } = options;
+  const isFormData = !subtype || subtype === "form-data";
+  const fieldsOf = (value: unknown): object =>
+    checkFields(value, "multipart", "an object of fields or an array of parts");
+  return makeContent("multipart", parts, {
+    encode(value, encoding) {
+      const { settings, scope } = encoding;
+      if (classOf(value) === FORM_DATA_STREAM) return encodeBody(value, encoding);
+      if (!Array.isArray(value))
+        return encodeFormData(fieldsOf(value), isFormData ? encoding : { settings, scope }, subtype);
+      const payloads = value
+        .filter((part) => part != null)
+        .map((part) => encodeBody(part, { settings, scope }));
+      return writeMultipart(payloads, subtype ?? "mixed");
+    },
+    forLibrary(value, settings) {
+      if (Array.isArray(value) || !isFormData) throw cannotWrap(`multipart/${subtype ?? "mixed"}`);
+      return classOf(value) === FORM_DATA_STREAM ? { value } : toFormData(fieldsOf(value), settings);
+    },
   });
 }
 
 /** Sends a value under a `content-type` and further headers, as a whole body or as a part. */
 export function content<Value>(value: Value, type: string, headers?: NamedValues): Content<Value, "content"> {
-  return makeContent(
-    "content",
-    value,
-    (value, encoding) => {
-      expect(typeof type === "string" && type.includes("/"), "content", "a media type second", type);
-      const media = mediaType(type);
+  function checkedType(): string {
+    expect(typeof type === "string" && type.includes("/"), "content", "a media type second", type);
+    return mediaType(type);
+  }
+  return makeContent("content", value, {
+    encode(value, encoding) {
+      const media = checkedType();
       // An object is JSON under any type that has no other writer, but XML, which JSON could only garble.
       const follows =
         media === FORM ||
@@ -90,19 +105,59 @@ export function content<Value>(value: Value, type: string, headers?: NamedValues
         headers: { ...payload.headers, ...checkHeaders(headers ?? {}) },
       };
     },
-    type,
-  );
+    forLibrary(value, settings) {
+      const media = checkedType();
+      let body = toLibraryBody(value ?? "", settings);
+      if (isRecord(value) || Array.isArray(value)) {
+        if (media.endsWith("xml")) throw cannotWrap(`an object as ${media}. Pass xml(value)`);
+        if (media === FORM) body = toSearchParams(value, settings);
+        else if (media === FORM_DATA) body = toFormData(value, settings);
+        else body.isJson = true;
+      }
+      // The library writes text as UTF-8, so text under another charset is handed over as bytes.
+      if (typeof body.value === "string" && !body.isJson && !isUtf8(charsetOf(type)))
+        body.value = bodyUnder({ body: NO_BYTES, type, written: { as: "text", text: body.value } }, type);
+      return { ...body, type, headers: { ...body.headers, ...checkHeaders(headers ?? {}) } };
+    },
+    label: type,
+  });
 }
 
 /** Names a file, as a part of `multipart()` or as a whole body. */
 export function file(source: FileSource, options: FileOptions = {}): Content<unknown, "file"> {
-  return makeContent<unknown, "file">("file", source, (value, { settings, scope }) => {
+  function check(value: unknown): void {
     const isData =
       typeof value === "string" || isFunction(value) || isSource(value) || isBlob(value) || !!toBytes(value);
     expect(isData || !!encoderOf(value), "file", "bytes, text, a blob or a stream", value);
-    const payload = encodeBody(value, { settings, scope });
-    const { filename = payload.filename ?? "", type = payload.type, size = payload.size } = options;
-    expect(typeof filename === "string", "file", "a string as its filename", filename);
-    return { ...payload, filename, type, size };
+    expect(
+      options.filename === undefined || typeof options.filename === "string",
+      "file",
+      "a string as its filename",
+      options.filename,
+    );
+  }
+  return makeContent<unknown, "file">("file", source, {
+    encode(value, { settings, scope }) {
+      check(value);
+      const payload = encodeBody(value, { settings, scope });
+      const { filename = payload.filename ?? "", type = payload.type, size = payload.size } = options;
+      return { ...payload, filename, type, size };
+    },
+    forLibrary(value, settings) {
+      check(value);
+      const body = toLibraryBody(value, settings);
+      const own = isBlob(value) ? value.type : body.type;
+      const {
+        filename = body.filename,
+        type = own || (typeof value === "string" ? TEXT : BINARY),
+        size,
+      } = options;
+      return {
+        ...body,
+        filename,
+        type,
+        headers: { ...body.headers, ...checkHeaders({ "content-length": size }) },
+      };
+    },
   });
 }

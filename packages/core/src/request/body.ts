@@ -14,8 +14,8 @@ import { encodeParams, paramText } from "./params.js";
 import { claimStream, streamBody } from "./sources.js";
 import { stringifyJson } from "./stringify-json.js";
 
-const TEXT = "text/plain; charset=utf-8";
-const BINARY = "application/octet-stream";
+export const TEXT = "text/plain; charset=utf-8";
+export const BINARY = "application/octet-stream";
 
 /** Encodes a body or a part, by its kind. */
 export function encodeBody(value: unknown, encoding: Encoding): Payload {

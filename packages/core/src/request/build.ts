@@ -26,7 +26,11 @@ export interface BuiltRequest extends Pick<
 }
 
 /** Browsers send their own. */
-export const USER_AGENT = /* @__PURE__ */ inBrowser() ? null : `restproxy/${VERSION}`;
+function userAgent(): string | null {
+  return inBrowser() ? null : `restproxy/${VERSION}`;
+}
+
+export const USER_AGENT = /* @__PURE__ */ userAgent();
 
 export function acceptHeader({ as, serializers = [] }: Settings): string {
   if (typeof as === "object" && as.accept) return `${as.accept}, application/json;q=0.9, */*;q=0.1`;

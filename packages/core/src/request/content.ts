@@ -31,34 +31,48 @@ export interface Encoding {
   joinFields?(own: Entry[]): Entry[];
 }
 
-type Encoder<Value> = (value: Value, encoding: Encoding) => Payload;
+/** A body in one of the forms that HTTP libraries take by themselves. */
+export interface LibraryBody {
+  value: unknown;
+  /** True when the value is to be written as JSON, whatever it is. */
+  isJson?: boolean;
+  type?: string;
+  headers?: HeaderChanges;
+  filename?: string;
+}
 
-/** A `Content` carries its own encoder, so a bundle holds only the encoders of the helpers that it imports. */
+/** How a helper's value is sent. A `Content` carries it, so a bundle holds only those of the helpers that it imports. */
+export interface Recipe {
+  encode(value: unknown, encoding: Encoding): Payload;
+  /** For `wrap`, where the library does the encoding. */
+  forLibrary(value: unknown, settings: Layer): LibraryBody;
+  /** The `content-type`, where it is known before the value is encoded. */
+  label?: string;
+}
+
+// Registered, since a helper may come from another copy of the package. An older copy reads and writes only the first.
 const ENCODER = /* @__PURE__ */ Symbol.for("restproxy.content");
+const RECIPE = /* @__PURE__ */ Symbol.for("restproxy.recipe");
 
-const LABEL = /* @__PURE__ */ Symbol.for("restproxy.label");
-
-/** `label` is the `content-type`, where it is known before the value is encoded. */
 export function makeContent<Value, Kind extends string>(
   kind: Kind,
   value: Value,
-  encoder: Encoder<Value>,
-  label?: string,
+  recipe: Recipe,
 ): Content<Value, Kind> {
   // Not a plain object, which an interceptor that renames keys would copy without its symbols.
-  return Object.assign(
-    Object.create({ [ENCODER]: encoder, [LABEL]: label, [Symbol.toStringTag]: `${kind}()` }),
-    {
-      kind,
-      value,
-    },
-  );
+  const prototype = { [ENCODER]: recipe.encode, [RECIPE]: recipe, [Symbol.toStringTag]: `${kind}()` };
+  return Object.assign(Object.create(prototype), { kind, value });
 }
 
-export function encoderOf(value: unknown): Encoder<unknown> | undefined {
-  return (value as { [ENCODER]?: Encoder<unknown> } | null)?.[ENCODER];
+export function encoderOf(value: unknown): Recipe["encode"] | undefined {
+  return (value as { [ENCODER]?: Recipe["encode"] } | null)?.[ENCODER];
 }
 
-export function labelOf(content: Content): string | undefined {
-  return (content as { [LABEL]?: string })[LABEL];
+export function recipeOf(value: unknown): Recipe | undefined {
+  return (value as { [RECIPE]?: Recipe } | null)?.[RECIPE];
+}
+
+/** Takes a body out of its helper, if it has one. */
+export function toLibraryBody(value: unknown, settings: Layer): LibraryBody {
+  return recipeOf(value)?.forLibrary((value as Content).value, settings) ?? { value };
 }

@@ -1,3 +1,4 @@
+import { namesInQuery } from "@restproxy/internal";
 import type { Layer } from "../options/layer.js";
 import type { Settings } from "../options/settings.js";
 import type { Base } from "../path/base.js";
@@ -7,7 +8,7 @@ import type { Target } from "../path/target.js";
 import { fillTemplates } from "../path/templates.js";
 import type { Entry } from "../support/entries.js";
 import type { HeaderChanges, HeaderNames } from "../support/headers.js";
-import { appendQuery, namesInQuery } from "../support/url.js";
+import { appendQuery } from "../support/url.js";
 import { encodeQuery, encodeValue } from "./params.js";
 
 /** A call's request before its params and body are encoded, which is how a wrapped library gets it. */

@@ -1,5 +1,5 @@
 // Calls that would go through, but that cannot mean what they would do.
-import { isObject, mask } from "@restproxy/internal";
+import { isPlainObject, mask } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
 import type { Layer } from "../options/layer.js";
 import type { Settings } from "../options/settings.js";
@@ -27,8 +27,9 @@ function refuseEmptyFilter(target: Target, draft: Draft, settings: Settings, cal
 
   const given = givenEntries(callOptions);
   const filters = [...draft.params, ...draft.fields].filter((entry) => given.has(entry));
-  if (encodeQuery(filters, settings)) return;
-  const list = filters.find(([, value]) => holdsList(value));
+  const list = filters.every(([, value]) => isEmpty(value)) && filters.find(([, value]) => holdsList(value));
+  // A style of the user's may write something for an empty list.
+  if (list && settings.paramStyle && encodeQuery(filters, settings)) return;
   if (list) {
     throw new UsageError(
       `the filter "${list[0]}" is an empty list, so this would delete the whole collection. Skip the call, or leave the filter out.`,
@@ -47,6 +48,12 @@ export function refuseSlips(
   if (draft.method === "DELETE") refuseEmptyFilter(target, draft, settings, callOptions);
 }
 
+/** True for what writes no param: no value, and lists and objects of such. */
+function isEmpty(value: unknown, depth = 8): boolean {
+  if (!Array.isArray(value) && !isPlainObject(value)) return value == null;
+  return depth > 0 && Object.values(value).every((member) => isEmpty(member, depth - 1));
+}
+
 function holdsList(value: unknown): boolean {
-  return Array.isArray(value) || (isObject(value) && Object.values(value).some(holdsList));
+  return Array.isArray(value) || Object.values(value ?? {}).some(holdsList);
 }

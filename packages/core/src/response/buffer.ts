@@ -5,8 +5,9 @@ import { bodyChunks } from "../support/chunks.js";
 import type { WireResponse } from "../wire.js";
 import { contentLength } from "./headers.js";
 
-export const DEFAULT_MAX_RESPONSE_SIZE = 256 * 1024 * 1024;
-const ERROR_BODY_SIZE = 1024 * 1024;
+/** 256 MiB. */
+export const DEFAULT_MAX_RESPONSE_SIZE = 268_435_456;
+const ERROR_BODY_SIZE = 1_048_576;
 
 function overSize(limit: number): LimitError {
   return new LimitError(overSizeMessage(limit), { limit });

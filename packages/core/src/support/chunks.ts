@@ -11,24 +11,24 @@ export type Source = Partial<
   AsyncIterable<unknown> & Pick<ReadableStream, "getReader"> & { destroy(): void }
 >;
 
-type Cursor = { next(): Promise<{ done?: boolean; value?: unknown }>; return?(): unknown };
+export type Cursor = { next(): Promise<{ done?: boolean; value?: unknown }>; return?(): unknown };
 
 export function isSource(value: unknown): value is Source {
   return isFunction((value as Source)?.[Symbol.asyncIterator] ?? (value as Source)?.getReader);
 }
 
 /** A reader, unlike a web stream's iterator, exists in Safari and can cancel a read that is waiting. */
-function open(source: Source): Cursor {
+export function openSource(source: Source): Cursor {
   const reader = source.getReader?.();
   return reader
     ? { next: () => reader.read(), return: () => reader.cancel() }
     : source[Symbol.asyncIterator]!();
 }
 
-async function close(source: Source, cursor?: Cursor): Promise<void> {
+export async function closeSource(source: Source, cursor?: Cursor): Promise<void> {
   // A Node stream's iterator would close it only after the read in progress.
   if (source.destroy) source.destroy();
-  else await (cursor ?? open(source)).return?.();
+  else await (cursor ?? openSource(source)).return?.();
 }
 
 interface WatchHooks {
@@ -55,12 +55,12 @@ export function watch(
 
   scope.onAbort((reason) => {
     interrupt(reason);
-    close(source, cursor).catch(ignore);
+    closeSource(source, cursor).catch(ignore);
   });
 
   async function read(): Promise<IteratorResult<Uint8Array>> {
     hooks.reading?.();
-    const { done, value } = await (cursor ??= open(source)).next();
+    const { done, value } = await (cursor ??= openSource(source)).next();
     if (done) {
       scope.end();
       return { done, value: undefined };
@@ -91,7 +91,7 @@ export function watch(
   };
 }
 
-const BLOB_SLICE = 1 << 20;
+const BLOB_SLICE = 1_048_576;
 
 async function readBlob(blob: Blob): Promise<Uint8Array> {
   if (isFunction(blob.arrayBuffer)) {

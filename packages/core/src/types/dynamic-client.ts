@@ -1,9 +1,9 @@
 /* eslint-disable @typescript-eslint/no-explicit-any -- an untyped result must be usable without casts */
 import type { Params, Reader, Segment } from "../options/options.js";
 import type { PaginateOptions } from "../options/pages.js";
-import type { Result } from "../options/results.js";
+import type { Result, Success } from "../options/results.js";
 import type { StandardSchema } from "../standard-schema.js";
-import type { Format, Given, Shaped, Shaping, SharedOptions, Unstated } from "./outcome.js";
+import type { Format, Given, Shaped, Shaping, SharedOptions, Unstated, Wrapping } from "./outcome.js";
 
 /**
  * A client that needs no schema: any property, or a call with one argument, adds a path segment.
@@ -103,21 +103,29 @@ interface Call<First, Rest, Default = any> {
     first: First,
     options: Rest & Shaping<"json" | Reader<Data>, Data, true> & { result: true },
   ): Promise<Result<Given<Data>>>;
-  <As extends Format | undefined = undefined, Output = never, Wrapped extends boolean = false>(
+  <Data = Default>(
+    first: First,
+    options: Rest & Shaping<"json" | Reader<Data>, Data, "full"> & { result: "full" },
+  ): Promise<Success<Given<Data>>>;
+  <As extends Format | undefined = undefined, Output = never, Wrapped extends Wrapping = false>(
     first: First,
     options: (Rest & Shaping<As, Output, Wrapped>) | undefined,
   ): Promise<Given<Unstated<As> extends true ? Default : Wrap<Shaped<Default, As, Output>, Wrapped>>>;
-  <Data = Default>(first: First, options?: Rest & Shaping<Format, unknown, boolean>): Promise<Given<Data>>;
+  <Data = Default>(first: First, options?: Rest & Shaping<Format, unknown, Wrapping>): Promise<Given<Data>>;
 }
 
 // `call`, `apply` and `bind` see only the last signature, so it is the widest.
 type Verb<First, Rest, Default = any> = Call<First | undefined, Rest, Default> &
   (<Data = Default>(
     first?: First,
-    options?: Rest & Shaping<Format, unknown, boolean>,
+    options?: Rest & Shaping<Format, unknown, Wrapping>,
   ) => Promise<Given<Data>>);
 
-type Wrap<Data, Wrapped> = Wrapped extends true ? Result<Data> : Data;
+type Wrap<Data, Wrapped> = Wrapped extends true
+  ? Result<Data>
+  : Wrapped extends "full"
+    ? Success<Data>
+    : Data;
 
 /** `$request`, whose first argument is the method. */
 type DynamicRequest<Transport> = Call<string, BodyOptions<Transport>>;

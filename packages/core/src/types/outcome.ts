@@ -7,13 +7,16 @@ export type SharedOptions<Transport = object> = Omit<Options<Transport>, "body" 
 /** Every value of the `as` option. */
 export type Format = NonNullable<Options["as"]>;
 
+/** Every value of the `result` option. */
+export type Wrapping = NonNullable<Options["result"]>;
+
 /** The options that change what a call resolves to, each with a type parameter to catch its value. */
 export interface Shaping<As, Output, Wrapped> {
   /** The form of the result. Default: by the response's `content-type`. */
   as?: As;
   /** Checks the body, and its output is the result. */
   schema?: StandardSchema<Output>;
-  /** Resolves to `{ ok, data }` or `{ ok, error }` in place of rejecting. */
+  /** `true` resolves to `{ ok, data }` or `{ ok, error }` in place of rejecting. `"full"` gives the first, or rejects. */
   result?: Wrapped;
 }
 

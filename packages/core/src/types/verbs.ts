@@ -1,4 +1,5 @@
-import type { Format, Given, Shaped, Shaping, SharedOptions, Unstated } from "./outcome.js";
+import type { Success } from "../options/results.js";
+import type { Format, Given, Shaped, Shaping, SharedOptions, Unstated, Wrapping } from "./outcome.js";
 import type { TypedResult } from "./typed-result.js";
 
 /**
@@ -51,11 +52,13 @@ export type Arguments<First, Needed, Rest> =
 
 type Outcome<Data, Extra, Wrapped> = Wrapped extends true
   ? TypedResult<Data, Extra extends { errors: infer Errors } ? Errors : unknown>
-  : Data;
+  : Wrapped extends "full"
+    ? Success<Data>
+    : Data;
 
 // One signature and no overloads, so that a mistake gets one short message.
 interface Verb<Data, First, Extra> {
-  <As extends Format | undefined = undefined, Output = never, Wrapped extends boolean = false>(
+  <As extends Format | undefined = undefined, Output = never, Wrapped extends Wrapping = false>(
     ...args: Arguments<First, Extra, Narrowed<SharedOptions, Extra> & Shaping<As, Output, Wrapped>>
   ): Promise<Given<Unstated<As> extends true ? Data : Outcome<Shaped<Data, As, Output>, Extra, Wrapped>>>;
 }

@@ -1,4 +1,5 @@
 // Reads back what an instance's interceptors have made of a call, under the origin rule.
+import { namesInQuery } from "@restproxy/internal";
 import type { Terms } from "../delivery/step.js";
 import { UsageError } from "../errors.js";
 import type { Layer } from "../options/layer.js";
@@ -8,7 +9,7 @@ import { parseUrl } from "../support/absolute-url.js";
 import { mergeEntries, namesOf, type Entry } from "../support/entries.js";
 import { checkHeaders, harmlessHeaders, withSpellings } from "../support/headers.js";
 import { checkMethod, takesBody } from "../support/methods.js";
-import { appendQuery, namesInQuery, originOf, splitQuery } from "../support/url.js";
+import { appendQuery, originOf, splitQuery } from "../support/url.js";
 import { isRecord } from "../support/values.js";
 import { isBinary, takesFields } from "./shown-draft.js";
 import { inheritedLayer, wrappedTerms, type WrappedLayers } from "./terms.js";

@@ -3,7 +3,7 @@ import { isFunction } from "@restproxy/internal";
 import type { Layer } from "../options/layer.js";
 import type { Settings } from "../options/settings.js";
 import { acceptHeader } from "../request/build.js";
-import { encoderOf, labelOf } from "../request/content.js";
+import { encoderOf, recipeOf } from "../request/content.js";
 import type { Draft } from "../request/draft.js";
 import { isBlob, toBytes } from "../support/bytes.js";
 import { isSource } from "../support/chunks.js";
@@ -23,7 +23,7 @@ function isMultipart(body: unknown): boolean {
 /** The type that a body will go under when `type` is the default. It is `null` where only encoding will tell. */
 function typeFor(body: unknown, type: string | null | undefined): string | null | undefined {
   if (isMultipart(body)) return null;
-  if (encoderOf(body)) return labelOf(body as Content) ?? null;
+  if (encoderOf(body)) return recipeOf(body)?.label ?? null;
   if (classOf(body) === "URLSearchParams") return FORM;
   const followsDefault = typeof body === "string" || (typeof body === "object" && !!body && !isBinary(body));
   return followsDefault ? type : null;

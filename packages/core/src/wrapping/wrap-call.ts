@@ -3,7 +3,7 @@ import { sendCall, statusError, type Call } from "../call/perform.js";
 import type { Reply } from "../call/stream-reply.js";
 import { toNetworkError } from "../delivery/network-error.js";
 import { buildRequest } from "../request/build.js";
-import { encoderOf, labelOf, makeContent } from "../request/content.js";
+import { encoderOf } from "../request/content.js";
 import { encodeQuery } from "../request/params.js";
 import { stringifyJson } from "../request/stringify-json.js";
 import { isSuccess } from "../response/headers.js";
@@ -21,13 +21,12 @@ import type { Answer, CallChanges, WrappedCall } from "./wrapped-call.js";
 
 /** Takes a body out of its helper for the interceptors, and gives the function that puts it back. */
 function unpack(body: unknown): { value: unknown; kind?: string; repack(changed: unknown): unknown } {
-  const encoder = encoderOf(body);
-  if (!encoder) return { value: body, repack: (changed) => changed };
+  if (!encoderOf(body)) return { value: body, repack: (changed) => changed };
   const { kind, value } = body as Content;
   // What an interceptor has turned into another kind of value, it has encoded itself.
   const repack = (changed: unknown): unknown =>
     classOf(changed) === classOf(value)
-      ? makeContent(kind, changed, encoder, labelOf(body as Content))
+      ? Object.assign(Object.create(Object.getPrototypeOf(body)), { kind, value: changed })
       : changed;
   return { value, kind, repack };
 }

@@ -113,3 +113,13 @@ export async function unstated(): Promise<User> {
   const result: Result<User> = await dynamic.get({}, { result: true });
   return result.ok ? result.data : dynamic.users(1).get();
 }
+
+export async function full() {
+  const typed = await api.users.get({}, { result: "full" });
+  const stated = await dynamic.get<User>({}, { result: "full" });
+  const text = await dynamic.get({}, { result: "full", as: "text" });
+  const values: [User[], User, string, number] = [typed.data, stated.data, text.data, typed.status];
+  // @ts-expect-error -- a list of users
+  takesNumber(typed.data);
+  return values;
+}

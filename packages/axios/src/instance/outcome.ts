@@ -1,8 +1,9 @@
 // `instance.request()` resolves to a response, or to the data that an interceptor such as `r => r.data` took out of
 // one. Data may have a `data` and a `status` of its own, so the two are told apart by where the value came from.
 import type { Answer } from "@restproxy/core";
-import { isFunction, isObject, isPlainObject } from "@restproxy/internal";
+import { isObject, isPlainObject } from "@restproxy/internal";
 import type { AxiosInstance, AxiosResponse } from "axios";
+import { hasConfig, successHandlers } from "../interceptors.js";
 import { wireHeaders } from "../pipes/pipe.js";
 
 const RESPONSE_KEYS = new Set(["data", "status", "statusText", "headers", "config", "request", "duration"]);
@@ -19,18 +20,8 @@ export interface Origin {
 /** Whether each instance's interceptors, as they stood at its latest success, unwrapped the response. */
 const habits = new WeakMap<AxiosInstance, { handlers: unknown[]; unwraps: boolean }>();
 
-function successHandlers(instance: AxiosInstance): unknown[] {
-  const { handlers } = instance.interceptors.response as { handlers?: ({ fulfilled?: unknown } | null)[] };
-  return (handlers ?? []).map((handler) => handler?.fulfilled).filter(isFunction);
-}
-
 export function answerOf({ status = 200, statusText, headers, data }: AxiosResponse, ok: boolean): Answer {
   return { ok, status, statusText, headers: wireHeaders(headers), data };
-}
-
-/** No parsed body holds a function, and every config does. */
-function hasConfig({ config }: Partial<AxiosResponse>): boolean {
-  return isFunction(config?.headers?.toJSON) || isFunction(config?.adapter);
 }
 
 function kindOf(value: unknown): string {

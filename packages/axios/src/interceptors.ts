@@ -1,0 +1,15 @@
+import { isFunction } from "@restproxy/internal";
+import type { AxiosInstance, AxiosResponse } from "axios";
+
+/** The response interceptors that run on a success, and so could unwrap it. */
+export function successHandlers(instance: AxiosInstance): unknown[] {
+  const { handlers } = (instance.interceptors?.response ?? {}) as {
+    handlers?: ({ fulfilled?: unknown } | null)[];
+  };
+  return (handlers ?? []).map((handler) => handler?.fulfilled).filter(isFunction);
+}
+
+/** No parsed body holds a function, and every config does. */
+export function hasConfig({ config }: Partial<AxiosResponse>): boolean {
+  return isFunction(config?.headers?.toJSON) || isFunction(config?.adapter);
+}
