@@ -55,6 +55,7 @@ const CORE_ORDER = [
   "rest-proxy.ts",
   "wrapping",
   "wrap",
+  "table",
   "index.ts",
   "node",
 ];

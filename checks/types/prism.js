@@ -5,11 +5,10 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { createClient } from "@restproxy/fetch";
 import { build } from "esbuild";
-import { installTools } from "../../scripts/tools.js";
 import { fixtureDocuments, fixtureProject } from "../../packages/cli/test/support/project.js";
-import { generate, report } from "./support.js";
+import { generate, prismTools, report } from "./support.js";
 
-const tools = installTools("prism", ["@stoplight/prism-cli@5.14.2"]);
+const tools = prismTools();
 const bin = join(tools, "node_modules/@stoplight/prism-cli/dist/index.js");
 
 function listening(prism) {

@@ -1,5 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { build } from "esbuild";
 import { installTools } from "../../scripts/tools.js";
 import { repository } from "../../packages/cli/test/support/project.js";
 
@@ -14,12 +16,26 @@ export function githubDocument() {
   return join(folder, "node_modules/@octokit/openapi/generated/api.github.com.json");
 }
 
-/** Runs the built command, and throws if it fails. */
-export function generate(document, out) {
+/** Runs the built command, and throws if it fails. `command` is `types` or `client`, with any flags. */
+export function generate(document, out, command = ["types", "--import", "@restproxy/core"]) {
   const bin = join(repository, "packages/cli/bin/restproxy.js");
-  execFileSync(process.execPath, [bin, "types", document, "--out", out, "--import", "@restproxy/core"], {
+  execFileSync(process.execPath, [bin, ...command, document, "--out", out], {
     stdio: "pipe",
   });
+}
+
+export const CLIENT = ["client", "--import", "@restproxy/fetch"];
+
+/** Imports a generated file. */
+export async function importGenerated(file) {
+  const outfile = file.replace(/\.ts$/, ".mjs");
+  await build({ entryPoints: [file], outfile, logLevel: "error" });
+  return import(pathToFileURL(outfile));
+}
+
+/** The folder that has Prism installed, with the libraries that make calls for it. */
+export function prismTools() {
+  return installTools("prism", ["@stoplight/prism-cli@5.14.2", "openapi-sampler@1", "@apidevtools/json-schema-ref-parser@11"]);
 }
 
 /** Prints one outcome. Any `problem` makes the script fail. */

@@ -2,6 +2,7 @@ import {
   UsageError,
   WrappingProxy,
   type Answer,
+  type BaseFor,
   type DynamicClient,
   type Inherited,
   type Options,
@@ -76,12 +77,12 @@ export class AxiosProxy extends WrappingProxy<AxiosTransport> {
 
 /** Makes a client that sends with axios. */
 export function createClient<Api = DynamicClient<AxiosTransport>>(
-  baseUrl: string | URL,
+  baseUrl: BaseFor<Api, string | URL>,
   options?: Options<AxiosTransport>,
 ): Api;
 /** Makes a client that sends through an axios instance, which keeps its defaults and interceptors and is never changed. */
 export function createClient<Api = DynamicClient<AxiosTransport>>(
-  instance: AxiosLike,
+  instance: BaseFor<Api, AxiosLike>,
   options?: AxiosInstanceOptions,
 ): Api;
 export function createClient<Api>(base: string | URL | AxiosLike, options?: AxiosInstanceOptions): Api {

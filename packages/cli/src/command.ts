@@ -1,11 +1,14 @@
 import { realpath } from "node:fs/promises";
 import { dirname, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { HELP, readArguments, type TypesRequest } from "./arguments.js";
+import { HELP, readArguments, type Request } from "./arguments.js";
+import { VALIDATOR } from "./client/validation-schemas.js";
+import { writeClient } from "./client/write-client.js";
 import { CommandError } from "./command-error.js";
 import { Documents } from "./document/documents.js";
-import { generate } from "./emit/generate.js";
-import { installedPackage } from "./installed-package.js";
+import { writeTypes } from "./emit/write-types.js";
+import { installedPackage, TRANSPORTS } from "./installed-package.js";
+import { withSlipsListed } from "./openapi/slips.js";
 import { compare, replace } from "./out-file.js";
 
 /** What the command knows of the process that runs it. */
@@ -26,7 +29,7 @@ export async function run(args: string[], host: Host): Promise<number> {
     const request = readArguments(args);
     if (request === "help") host.stdout(HELP);
     else if (request === "version") host.stdout(`${host.version}\n`);
-    else await types(request, host, say);
+    else await write(request, host, say);
     return 0;
   } catch (error) {
     if (!(error instanceof CommandError)) throw error;
@@ -35,7 +38,7 @@ export async function run(args: string[], host: Host): Promise<number> {
   }
 }
 
-async function types(request: TypesRequest, host: Host, say: (text: string) => void): Promise<void> {
+async function write(request: Request, host: Host, say: (text: string) => void): Promise<void> {
   const { cwd } = host;
   const out = request.out && resolve(cwd, request.out);
   if (out && (await isSameFile(out, resolve(cwd, request.document))))
@@ -43,8 +46,16 @@ async function types(request: TypesRequest, host: Host, say: (text: string) => v
 
   const stdin = request.document === "-" ? host.stdin() : undefined;
   const documents = await Documents.load(urlOf(request.document, cwd), { ...request, cwd }, stdin);
-  const module = request.module ?? installedPackage(out ? dirname(out) : cwd);
-  const { code, notes } = generate(documents, { ...request, module: module ?? "@restproxy/fetch" });
+  const folder = out ? dirname(out) : cwd;
+  const isClient = request.command === "client";
+  const module =
+    request.module ?? installedPackage(folder, isClient ? TRANSPORTS : [...TRANSPORTS, "@restproxy/core"]);
+  const options = { ...request, module: module ?? "@restproxy/fetch" };
+  const { code, notes } = withSlipsListed(documents, options, () =>
+    (isClient ? writeClient : writeTypes)(documents, options),
+  );
+  if (request.validate && !installedPackage(folder, [VALIDATOR]))
+    notes.push(`--validate needs a JSON Schema library. Run: npm install ${VALIDATOR}`);
   if (!module)
     notes.push(
       'No restproxy package is installed here, so the types import "@restproxy/fetch". See --import.',

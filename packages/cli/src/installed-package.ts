@@ -1,30 +1,29 @@
 import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 
-/** Every package that exports the helper types, in order of preference. */
-const PACKAGES = [
+/** The packages that have a `createClient`, in order of preference. */
+export const TRANSPORTS = [
   "@restproxy/fetch",
   "@restproxy/undici",
   "@restproxy/axios",
   "@restproxy/got",
   "restproxy",
-  "@restproxy/core",
 ];
 
 /**
- * The restproxy package that a file in `folder` can import. What a `package.json` declares counts before what
+ * The first of the `wanted` packages that a file in `folder` can import. What a `package.json` declares counts before what
  * happens to lie in `node_modules`, so that the answer is the same on every machine.
  */
-export function installedPackage(folder: string): string | undefined {
+export function installedPackage(folder: string, wanted: string[]): string | undefined {
   const folders = [folder];
   for (const inner of folders) if (dirname(inner) !== inner) folders.push(dirname(inner));
 
   const declared = folders.flatMap((outer) => {
     const names = dependenciesIn(outer);
-    return PACKAGES.filter((name) => names.includes(name));
+    return wanted.filter((name) => names.includes(name));
   });
   const present = folders.flatMap((outer) =>
-    PACKAGES.filter((name) => existsSync(join(outer, "node_modules", name))),
+    wanted.filter((name) => existsSync(join(outer, "node_modules", name))),
   );
   return declared[0] ?? present[0];
 }

@@ -23,3 +23,6 @@ export { WrappingProxy } from "./wrapping/wrapping-proxy.js";
 export type * from "./wrap/library.js";
 export { wrapFetch, type FetchFunction, type FetchInit } from "./wrap/wrap-fetch.js";
 export { wrapLibrary } from "./wrap/wrap-library.js";
+export { clientFromTable } from "./table/from-table.js";
+export type * from "./table/options.js";
+export { tableValidator, type SchemaLibrary } from "./table/validation.js";

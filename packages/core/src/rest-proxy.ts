@@ -33,7 +33,10 @@ export abstract class RestProxy<Transport = object> {
 
   /** The root of the dotted API. */
   client<Api = DynamicClient<Transport>>(): Api {
-    return createNode(internals.get(this)!.root) as Api;
+    const own = internals.get(this)!;
+    const node = createNode(own.root) as object;
+    internals.set(node, own);
+    return node as Api;
   }
 
   /**

@@ -3,6 +3,7 @@ import {
   passThrough,
   RestProxy,
   UsageError,
+  type BaseFor,
   type DynamicClient,
   type Options,
   type WireRequest,
@@ -74,7 +75,7 @@ export class FetchProxy extends RestProxy<FetchTransport> {
 
 /** Makes a client that sends with fetch. */
 export function createClient<Api = DynamicClient<FetchTransport>>(
-  baseUrl: string | URL,
+  baseUrl: BaseFor<Api, string | URL>,
   options?: FetchOptions,
 ): Api {
   return new FetchProxy(baseUrl, options).client<Api>();

@@ -1,6 +1,7 @@
 import {
   UsageError,
   WrappingProxy,
+  type BaseFor,
   type DynamicClient,
   type Inherited,
   type Options,
@@ -57,12 +58,12 @@ export class GotProxy extends WrappingProxy<GotTransport> {
 
 /** Makes a client that sends with got. */
 export function createClient<Api = DynamicClient<GotTransport>>(
-  baseUrl: string | URL,
+  baseUrl: BaseFor<Api, string | URL>,
   options?: Options<GotTransport>,
 ): Api;
 /** Makes a client that sends through a got instance, which keeps its defaults and hooks and is never changed. */
 export function createClient<Api = DynamicClient<GotTransport>>(
-  instance: Got,
+  instance: BaseFor<Api, Got>,
   options?: GotInstanceOptions,
 ): Api;
 export function createClient<Api>(base: string | URL | Got, options?: GotInstanceOptions): Api {

@@ -6,3 +6,4 @@ export * from "./reserved-names.js";
 export * from "./amendments.js";
 export * from "./mask.js";
 export * from "./query.js";
+export * from "./table-format.js";

@@ -3,6 +3,7 @@ import {
   RestProxy,
   spelledHeaders,
   UsageError,
+  type BaseFor,
   type DynamicClient,
   type Options,
   type WireRequest,
@@ -73,7 +74,7 @@ export class UndiciProxy extends RestProxy<UndiciTransport> {
 
 /** Makes a client that sends with undici. */
 export function createClient<Api = DynamicClient<UndiciTransport>>(
-  baseUrl: string | URL,
+  baseUrl: BaseFor<Api, string | URL>,
   options?: UndiciOptions,
 ): Api {
   return new UndiciProxy(baseUrl, options).client<Api>();

@@ -1,5 +1,4 @@
 import { AuthError, UsageError, type Answer, type WrappedCall } from "@restproxy/core";
-import { AxiosHeaders } from "axios";
 import type {
   AxiosInstance,
   AxiosRequestConfig,
@@ -7,6 +6,7 @@ import type {
   AxiosResponse,
   InternalAxiosRequestConfig,
 } from "axios";
+import { AxiosHeaders } from "axios";
 import { node } from "../platform.js";
 import { cacheSetting, mayBeAnothers, recordSent } from "./caches.js";
 import { toChanges, toConfig } from "./changes.js";

@@ -76,6 +76,14 @@ export class Documents {
     }
   }
 
+  /** Makes a `$ref` that the document does not have, to one of its named schemas. */
+  referenceTo(schema: Json, name: string): Json {
+    const node = { $ref: name };
+    this.#targets.set(node, { value: schema, trail: ["", name] });
+    this.#references.set(node, this.#references.values().next().value!);
+    return node;
+  }
+
   /** The object that a parameter, response or the like stands for. Members beside a `$ref` win. */
   resolve(node: Json): Json {
     const chain = new Set<Json>();

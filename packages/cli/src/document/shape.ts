@@ -3,6 +3,9 @@ export type Json = { readonly [key: string]: unknown };
 
 /** A fault in a document, at `key` of `node`. `Documents.explain` finds the file and the line. */
 export class Fault extends Error {
+  /** True when the member at fault should have been a schema. */
+  wantsSchema = false;
+
   constructor(
     message: string,
     readonly node: object,

@@ -57,7 +57,7 @@ export function bodyType(body: Body, hint: string, context: Context): BodyType {
   if (others.length === body.media.length && others.some(({ type }) => isJson(type))) {
     const json = others.filter(({ type }) => isJson(type));
     const labels = json.map(({ type }) => atom(quote(type.replace("/*+", "/vnd.api+"))));
-    const optional = !body.required || context.isPreset("content-type");
+    const optional = !body.required || context.isPreset("content-type", "header");
     return {
       type: union([...json.map(asJson), ...absent]),
       header: { name: "content-type", type: union(labels), optional },

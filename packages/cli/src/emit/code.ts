@@ -12,6 +12,8 @@ export interface Member {
   optional?: boolean;
   /** A whole doc comment, or `""`. */
   doc?: string;
+  /** True for a header or a cookie that takes a list or an object. */
+  isCompound?: boolean;
 }
 
 /** A type that needs no brackets anywhere. */
@@ -26,7 +28,12 @@ export const STRING = atom("string");
 
 /** A string literal. Every name and value of a document reaches the code through this, or is a checked identifier. */
 export function quote(text: string): string {
-  return JSON.stringify(text).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (hidden) =>
+  return escapeHidden(JSON.stringify(text));
+}
+
+/** Escapes the characters of a JSON text that could hide or reorder code. */
+export function escapeHidden(json: string): string {
+  return json.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (hidden) =>
     hidden.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`),
   );
 }

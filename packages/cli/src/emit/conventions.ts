@@ -19,6 +19,7 @@ export function writingOf(field: Field, graph: SchemaGraph): Conventions | "text
   const kinds = graph.kinds(schema);
   kinds.delete("null");
   if (style === "content") return "text";
+  if (style === "querystring") return "spread";
   if (!kinds.has("array") && !kinds.has("object")) return {};
   if (style !== "deepObject" && !explode && (style !== "form" || kinds.has("object"))) return "text";
   if (style !== "deepObject" && kinds.size === 1 && kinds.has("object")) return "spread";

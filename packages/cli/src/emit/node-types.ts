@@ -1,28 +1,57 @@
 import { isMissingValue, isReservedName } from "@restproxy/internal";
 import { proseAt } from "../document/shape.js";
-import { VERBS } from "../openapi/model.js";
+import { isVerb, type Operation, type Parameter } from "../openapi/model.js";
 import { atom, block, helper, intersection, property, quote, union, type Member, type Type } from "./code.js";
 import { comment } from "./comments.js";
 import type { Context } from "./context.js";
-import type { Conventions } from "./conventions.js";
 import { identifier } from "./declarations.js";
-import type { PathNode, Variable } from "./path-tree.js";
-import { verbMember } from "./verb-type.js";
 
 /** The names that a client does not take as segments when they are read as properties. */
 const isCallOnly = (name: string): boolean => isReservedName(name) || isMissingValue(name);
 
-const isVerb = (name: string): boolean => (VERBS as readonly string[]).includes(name);
+/** One position in the paths, as either command arranges them. */
+export interface PathPosition {
+  /** The segments that lead here, as the first path to come by spelt them. */
+  trail: string[];
+  operations: Operation[];
+  fixed: Map<string, PathPosition>;
+  /** The children that are reached by a call, in the order in which the overloads are to be tried. */
+  calls: { names: string[]; types: Type[]; parameters: Parameter[]; node: PathPosition }[];
+}
+
+/** A node's type: what it extends, and its own members. */
+export interface NodeType {
+  bases: Type[];
+  members: Type;
+}
+
+/** The members of `Function` that `Callable` hides. A node with a segment of such a name cannot have both. */
+const FUNCTION_MEMBERS = ["apply", "arguments", "bind", "call", "caller", "length", "name", "prototype"];
+
+/** `Resource`, with a `$request` that knows the node's methods that have no verb. */
+function resourceOf(requests: Member[]): Type {
+  if (requests.length === 0) return helper("Resource");
+  const others = helper("OtherMethods", union(requests.map(({ name }) => atom(quote(name.toUpperCase())))));
+  return helper("Resource", intersection([...requests.map(({ type }) => type), others]));
+}
 
 /**
- * The members of a node. Its children are declared as aliases: a name keeps the message about a misspelt path short,
+ * The type of a node. Its children are declared as aliases: a name keeps the message about a misspelt path short,
  * and unlike an interface that extends `Resource`, an alias costs the compiler nothing until it is used.
  */
-export function nodeMembers(node: PathNode, common: Conventions, context: Context): Type {
-  const declare = (child: PathNode): Type => {
+export function nodeType(
+  node: PathPosition,
+  memberOf: (operation: Operation) => Member,
+  context: Context,
+): NodeType {
+  const declare = (child: PathPosition): Type => {
     const name = context.declarations.claim(`${child.trail.join(" ")} path`);
-    const type = intersection([helper("Resource"), nodeMembers(child, common, context)]);
-    context.declarations.define(name, type, comment([`\`/${child.trail.join("/")}\``]));
+    const { bases, members } = nodeType(child, memberOf, context);
+    context.declarations.define(
+      name,
+      intersection([...bases, members]),
+      comment([`\`/${child.trail.join("/")}\``]),
+    );
     return atom(name);
   };
 
@@ -31,7 +60,8 @@ export function nodeMembers(node: PathNode, common: Conventions, context: Contex
     const first = members.get(member.name);
     members.set(member.name, first ? { ...first, type: intersection([first.type, member.type]) } : member);
   };
-  for (const operation of node.operations) add(verbMember(operation, common, context));
+  const operations = node.operations.map(memberOf);
+  operations.filter(({ name }) => isVerb(name)).forEach(add);
 
   const calls: string[] = [];
   for (const segment of [...node.fixed.keys()].sort()) {
@@ -40,18 +70,22 @@ export function nodeMembers(node: PathNode, common: Conventions, context: Contex
     if (isVerb(segment) || isCallOnly(segment)) calls.push(`(segment: ${quote(segment)}): ${type.text};`);
     if (!isCallOnly(segment)) add({ name: segment, type: isVerb(segment) ? uncallable(type, child) : type });
   }
-  // Overloads are tried in order, so `{base}...{head}` goes before a bare parameter.
-  for (const shape of [...node.variable.keys()].sort().sort((a, b) => b.length - a.length)) {
-    const variable = node.variable.get(shape)!;
-    calls.push(signature(variable, declare(variable.node)));
-  }
-  return block([...[...members.values()].map(property), ...calls]);
+  for (const call of node.calls) calls.push(signature(call, declare(call.node)));
+
+  const hides = calls.length > 0 && !FUNCTION_MEMBERS.some((name) => members.has(name));
+  return {
+    bases: [
+      resourceOf(operations.filter(({ name }) => !isVerb(name))),
+      ...(hides ? [helper("Callable")] : []),
+    ],
+    members: block([...[...members.values()].map(property), ...calls]),
+  };
 }
 
 /** Calling a segment that is named like a verb sends that verb, and so does calling its `call`, `apply` or `bind`. */
-function uncallable(type: Type, { fixed, variable }: PathNode): Type {
-  const invokers = ["call", "apply", "bind"].filter((name) => fixed.get(name)?.variable.size);
-  const isCallable = variable.size > 0 || [...fixed.keys()].some((name) => isVerb(name) || isCallOnly(name));
+function uncallable(type: Type, { fixed, calls }: PathPosition): Type {
+  const invokers = ["call", "apply", "bind"].filter((name) => fixed.get(name)?.calls.length);
+  const isCallable = calls.length > 0 || [...fixed.keys()].some((name) => isVerb(name) || isCallOnly(name));
   if (!isCallable && invokers.length === 0) return type;
   return atom(`Omit<${type.text}, ${union(invokers.map((name) => atom(quote(name)))).text}>`);
 }
@@ -63,7 +97,7 @@ const RESERVED = new Set(
   public return static super switch this throw true try typeof var void while with yield`.split(/\s+/),
 );
 
-function signature({ names, types, parameters }: Variable, child: Type): string {
+function signature({ names, types, parameters }: PathPosition["calls"][number], child: Type): string {
   const word = identifier(names.join(" ")).replace(/^[A-Z]+/, (start) => start.toLowerCase());
   const doc = comment(parameters.slice(0, names.length).map(({ source }) => proseAt(source, "description")));
   return `${doc}(${RESERVED.has(word) ? `_${word}` : word}: ${union(types).text}): ${child.text};`;

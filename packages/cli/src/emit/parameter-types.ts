@@ -1,5 +1,6 @@
 import { isObject } from "../document/shape.js";
-import type { Parameter } from "../openapi/model.js";
+import { FORM } from "../openapi/media-types.js";
+import type { Parameter, Schema } from "../openapi/model.js";
 import { atom, block, intersection, property, STRING, union, type Member, type Type } from "./code.js";
 import { describe } from "./comments.js";
 import type { Context } from "./context.js";
@@ -18,7 +19,7 @@ const SEPARATORS = new Map([
 ]);
 
 // The specification tells tools to ignore these as parameters.
-const IGNORED_HEADERS = /^(accept|content-type|authorization)$/i;
+export const IGNORED_HEADERS = /^(accept|content-type|authorization)$/i;
 
 /** The params of an operation, for a call that follows `conventions`. */
 export function queryType(
@@ -29,6 +30,12 @@ export function queryType(
   const members: Member[] = [];
   const spread: Requirement[] = [];
   for (const parameter of parameters.filter((candidate) => candidate.in === "query")) {
+    if (parameter.style === "querystring" && parameter.media?.type !== FORM) {
+      context.note(
+        `No param can write the query string "${parameter.name}". Use $path(), or "restproxy client".`,
+      );
+      continue;
+    }
     const writing = writingOf(parameter, context.graph);
     if (
       writing === "text" ||
@@ -39,17 +46,27 @@ export function queryType(
     }
     const type = context.types.of(parameter.schema, "request");
     if (writing === "spread") {
-      const { required } = parameter;
-      // The object may be nullable, but the params that it is spread into are not.
-      const object =
-        type.text.startsWith("{") && !type.operator ? type : atom(`Extract<${type.text}, object>`);
-      spread.push({ type: required ? object : atom(`Partial<${object.text}>`), required });
+      spread.push(spreadOf(type, parameter.required));
       continue;
     }
-    // A client writes a `Date` as ISO 8601.
-    const isTime = isObject(parameter.schema) && parameter.schema.format === "date-time";
-    members.push(member(parameter, isTime ? union([type, atom("Date")]) : type, context));
+    members.push(parameterMember(parameter, withDates(type, parameter.schema, context), context));
   }
+  return joinParams(members, spread);
+}
+
+/** A client writes a `Date` as ISO 8601, so a date-time param takes one as well as a string. */
+export function withDates(type: Type, schema: Schema, { graph }: Context): Type {
+  const isTime = graph.variants(schema).some(({ format }) => format === "date-time");
+  return isTime && graph.kinds(schema).has("string") ? union([STRING, type, atom("Date")]) : type;
+}
+
+/** An object whose members are params of their own. It may be nullable, but they are not. */
+export function spreadOf(type: Type, required: boolean): Requirement {
+  const object = type.text.startsWith("{") && !type.operator ? type : atom(`Extract<${type.text}, object>`);
+  return { type: required ? object : atom(`Partial<${object.text}>`), required };
+}
+
+export function joinParams(members: Member[], spread: Requirement[]): Requirement | undefined {
   const parts = members.length ? [requirement(members), ...spread] : spread;
   if (parts.length === 0) return undefined;
   return {
@@ -66,7 +83,7 @@ export function namedValues(parameters: Parameter[], place: "header" | "cookie",
     )
     .map((parameter) => {
       const type = scalarType(parameter, context);
-      return type ? member(parameter, type, context) : textMember(parameter, context);
+      return type ? parameterMember(parameter, type, context) : textMember(parameter, context);
     });
 }
 
@@ -80,7 +97,12 @@ export function segmentType(parameter: Parameter | undefined, context: Context):
 
 /** An object of these members, which a call must give if any of them is required. */
 export function requirement(members: Member[]): Requirement {
-  return { type: block(members.map(property)), required: members.some(({ optional }) => !optional) };
+  // The usual option is gone where a member takes a list, so this type must admit the other names itself.
+  const others = members.some(({ isCompound }) => isCompound) ? ["[name: string]: unknown;"] : [];
+  return {
+    type: block([...members.map(property), ...others]),
+    required: members.some(({ optional }) => !optional),
+  };
 }
 
 function scalarType({ schema, style }: Parameter, { graph, types }: Context): Type | undefined {
@@ -89,14 +111,14 @@ function scalarType({ schema, style }: Parameter, { graph, types }: Context): Ty
   return isScalar ? types.of(schema, "request") : undefined;
 }
 
-function member(
-  { name, required, source, schema }: Parameter,
+export function parameterMember(
+  { name, in: place, required, source, schema }: Parameter,
   type: Type,
   context: Context,
   hint?: string,
 ): Member {
   const doc = describe({ ...(isObject(schema) && schema), ...source }, [hint]);
-  return { name, type, optional: !required || context.isPreset(name), doc };
+  return { name, type, optional: !required || context.isPreset(name, place), doc };
 }
 
 /** A parameter that the caller must write out, since no option writes it in the document's style. */
@@ -104,5 +126,5 @@ function textMember(parameter: Parameter, context: Context): Member {
   const { style, schema } = parameter;
   const joined = `Join the values with ${SEPARATORS.get(style) ?? "commas"}.`;
   const hint = style === "content" ? "Pass it as text, such as `JSON.stringify(value)`." : joined;
-  return member(parameter, STRING, context, context.graph.kinds(schema).size ? hint : undefined);
+  return parameterMember(parameter, STRING, context, context.graph.kinds(schema).size ? hint : undefined);
 }

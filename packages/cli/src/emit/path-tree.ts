@@ -1,12 +1,12 @@
 import { percentDecode } from "../document/documents.js";
-import type { Operation, Parameter } from "../openapi/model.js";
+import { titleOf, type Operation, type Parameter } from "../openapi/model.js";
 import { template, type Type } from "./code.js";
 import type { Context } from "./context.js";
+import type { PathPosition } from "./node-types.js";
 import { segmentType } from "./parameter-types.js";
-import { titleOf } from "./verb-type.js";
 
 /** One position in the API's paths. */
-export interface PathNode {
+interface PathNode {
   /** The segments that lead here, as the first path to come by spelt them. */
   trail: string[];
   operations: Operation[];
@@ -17,7 +17,7 @@ export interface PathNode {
 }
 
 /** A child that is reached by a call. */
-export interface Variable {
+interface Variable {
   names: string[];
   types: Type[];
   parameters: Parameter[];
@@ -27,7 +27,7 @@ export interface Variable {
 const PLACEHOLDER = /\{([^{}]*)\}/g;
 
 /** Arranges operations by segment. One that a client cannot reach is left out, with a note. */
-export function pathTree(operations: Operation[], context: Context): PathNode {
+export function pathTree(operations: Operation[], context: Context): PathPosition {
   const root = emptyNode([]);
   for (const operation of operations) {
     const segments = segmentsOf(operation.path);
@@ -47,7 +47,18 @@ export function pathTree(operations: Operation[], context: Context): PathNode {
       );
     else node.operations.push(withFixedQuery(operation));
   }
-  return root;
+  return toPosition(root);
+}
+
+function toPosition({ trail, operations, fixed, variable }: PathNode): PathPosition {
+  // Overloads are tried in order, so `{base}...{head}` goes before a bare parameter.
+  const shapes = [...variable.keys()].sort().sort((a, b) => b.length - a.length);
+  return {
+    trail,
+    operations,
+    fixed: new Map([...fixed].map(([segment, child]) => [segment, toPosition(child)])),
+    calls: shapes.map((shape) => ({ ...variable.get(shape)!, node: toPosition(variable.get(shape)!.node) })),
+  };
 }
 
 function emptyNode(trail: string[]): PathNode {

@@ -12,29 +12,46 @@ export interface ResponseTypes {
   isPage: boolean;
 }
 
-/** The types of an operation's responses, as a client decodes them by default. */
-export function responseTypes({ verb, responses }: Operation, hint: string, context: Context): ResponseTypes {
-  const { declarations } = context;
+/** The statuses that a call resolves for. With no 2xx, `default` is all that the document says of success. */
+export function successesOf({ responses }: Operation): string[] {
   const statuses = [...responses.keys()].sort();
   const listed = statuses.filter((status) => status.startsWith("2"));
-  // With no 2xx, `default` is all that the document says of success.
-  const successes = listed.length ? listed : statuses.filter((status) => status === "default");
+  return listed.length ? listed : statuses.filter((status) => status === "default");
+}
+
+export const BYTES = atom("Uint8Array");
+
+export function usualType(media: Media[], context: Context): Type {
+  return union(preferred(media).map((form) => decoded(form, BYTES, context)));
+}
+
+function errorType(media: Media[], context: Context): Type {
+  return union(preferred(media).map((form) => decoded(form, STRING, context)));
+}
+
+/** The types of an operation's responses, as a client decodes them by default. */
+export function responseTypes(
+  operation: Operation,
+  hint: string,
+  context: Context,
+  successType = usualType,
+): ResponseTypes {
+  const { verb, responses } = operation;
+  const { declarations } = context;
+  const statuses = [...responses.keys()].sort();
+  const successes = successesOf(operation);
   const withBody = successes.filter(
     (status) => !/^20[45]$/.test(status) && responses.get(status)!.media.length,
   );
 
-  function typeOf({ name, media }: Response, suffix: string, bytes: Type): Type {
-    const type = union(preferred(media).map((form) => decoded(form, bytes, context)));
+  function typeOf({ name, media }: Response, suffix: string, read: typeof usualType): Type {
+    const type = read(media, context);
     return declarations.shorten(name ? `${name} response` : `${hint} ${suffix}`, type);
   }
 
   const data = successes.map((status) => {
     if (withBody.includes(status))
-      return typeOf(
-        responses.get(status)!,
-        withBody.length > 1 ? `result ${status}` : "result",
-        atom("Uint8Array"),
-      );
+      return typeOf(responses.get(status)!, withBody.length > 1 ? `result ${status}` : "result", successType);
     // Many documents describe no bodies at all, though their servers send them.
     return /^20[45]$/.test(status) || withBody.length ? UNDEFINED : UNKNOWN;
   });
@@ -44,7 +61,8 @@ export function responseTypes({ verb, responses }: Operation, hint: string, cont
     .flatMap((status): Member[] => {
       const response = responses.get(status)!;
       // An error's body is text whenever it cannot be parsed.
-      if (response.media.length) return [{ name: status, type: typeOf(response, `error ${status}`, STRING) }];
+      if (response.media.length)
+        return [{ name: status, type: typeOf(response, `error ${status}`, errorType) }];
       const isCovered = responses.has("default") || responses.has(`${status[0]}XX`);
       return isCovered && status !== "default" && !status.endsWith("XX")
         ? [{ name: status, type: UNKNOWN }]
@@ -60,7 +78,7 @@ export function responseTypes({ verb, responses }: Operation, hint: string, cont
 }
 
 /** The forms that a server may choose, given that a client's `accept` asks for JSON first. */
-function preferred(media: Media[]): Media[] {
+export function preferred(media: Media[]): Media[] {
   const plain = media.filter(({ type }) => type === "application/json");
   const json = media.filter(({ type }) => isJson(type));
   return plain.length ? plain : json.length ? json : media;

@@ -4,11 +4,21 @@ import { LIMITS } from "../limits.js";
 import type { Schema } from "../openapi/model.js";
 import { extendsTarget, isNullable, type SchemaGraph } from "../openapi/schema-graph.js";
 import { isBinary, schemaAt, schemasAt, typesOf } from "../openapi/schema-shape.js";
-import { arrayOf, atom, helper, intersection, NEVER, readOnly, STRING, union, UNKNOWN } from "./code.js";
-import type { Type } from "./code.js";
+import {
+  arrayOf,
+  atom,
+  helper,
+  intersection,
+  NEVER,
+  readOnly,
+  STRING,
+  union,
+  UNKNOWN,
+  type Type,
+} from "./code.js";
 import { tagOf } from "./discriminator.js";
 import { objectType } from "./object-type.js";
-import { literalsOf, numberType, type BigIntegers } from "./scalar-types.js";
+import { literalsOf, numberType, type ScalarRules } from "./scalar-types.js";
 import type { Mode, SchemaNames } from "./schema-names.js";
 
 /** Where a schema stands. All but `mode` and `open` start afresh inside an object or an array. */
@@ -32,7 +42,7 @@ export class SchemaTypes {
     private readonly documents: Documents,
     private readonly graph: SchemaGraph,
     private readonly names: SchemaNames,
-    private readonly bigIntegers: BigIntegers,
+    private readonly rules: ScalarRules,
   ) {}
 
   /** The type of a schema that an operation holds. */
@@ -142,8 +152,9 @@ export class SchemaTypes {
           const list = listType(schema, typeOf);
           return place.mode === "response" ? list : readOnly(list);
         }
-        if (type === "integer" || type === "number") return numberType(schema, this.bigIntegers);
+        if (type === "integer" || type === "number") return numberType(schema, this.rules);
         if (type === "boolean") return atom(type);
+        if (this.rules.dates && schema.format === "date-time") return atom("Date");
         if (place.mode !== "upload" || !isBinary(schema)) return STRING;
         return union([helper("FileBody"), schema.contentMediaType ? STRING : NEVER]);
       }),

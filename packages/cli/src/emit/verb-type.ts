@@ -1,7 +1,6 @@
-import { proseAt } from "../document/shape.js";
-import type { Operation } from "../openapi/model.js";
+import { titleOf, type Operation } from "../openapi/model.js";
 import { bodyType } from "./body-type.js";
-import { atom, helper, inline, quote, UNDEFINED, type Member, type Type } from "./code.js";
+import { atom, inline, quote, type Member } from "./code.js";
 import { describe } from "./comments.js";
 import type { Context } from "./context.js";
 import {
@@ -12,53 +11,36 @@ import {
   writingOf,
   type Conventions,
 } from "./conventions.js";
-import { identifier } from "./declarations.js";
-import { namedValues, queryType, requirement, type Requirement } from "./parameter-types.js";
+import { hintOf, operationType } from "./operation-type.js";
+import { namedValues, queryType } from "./parameter-types.js";
 import { responseTypes } from "./response-types.js";
-
-/** An operation as messages and comments name it. */
-export function titleOf({ verb, path }: Operation): string {
-  return `${verb.toUpperCase()} ${path}`;
-}
+import { streamOf } from "./streams.js";
 
 /** An operation as the member of its node, for a client that follows the `common` conventions. */
 export function verbMember(operation: Operation, common: Conventions, context: Context): Member {
   const { verb, parameters, source, server } = operation;
-  const { declarations } = context;
-  const hint = identifier(proseAt(source, "operationId") || `${verb} ${operation.path}`);
+  const hint = hintOf(operation);
   const conventions = conventionsOf(operation, context.graph);
-  const takesBody = verb === "post" || verb === "put" || verb === "patch";
   if (operation.body?.required && (verb === "get" || verb === "head"))
     context.note(`${titleOf(operation)} requires a body, which a ${verb.toUpperCase()} cannot carry.`);
   noteUnwritable(operation, conventions, context);
 
   const body =
-    operation.body && (takesBody || verb === "delete")
+    operation.body && verb !== "get" && verb !== "head"
       ? bodyType(operation.body, `${hint}Body`, context)
       : undefined;
   const { data, errors, isPage } = responseTypes(operation, hint, context);
   const query = queryType(parameters, conventions, context);
-  if (query) query.type = declarations.shorten(`${hint}Params`, query.type);
 
-  const details: Member[] = [];
-  const add = (name: string, option: Requirement): void => {
-    const type = declarations.shorten(hint + identifier(name), option.type);
-    details.push({ name, type, optional: !option.required });
-  };
   const headers = [...namedValues(parameters, "header", context), ...(body?.header ? [body.header] : [])];
   const cookies = namedValues(parameters, "cookie", context);
-  if (query && takesBody) add("params", query);
-  if (body && !takesBody) add("body", { type: body.type, required: operation.body!.required });
-  if (headers.length) add("headers", requirement(headers));
-  if (cookies.length) add("cookies", requirement(cookies));
-  if (isPage) details.push({ name: "as", type: atom('"text" | "bytes" | "blob" | "stream" | "response"') });
-  details.push(...departures(conventions, common));
-  if (errors) details.push({ name: "errors", type: errors });
-
-  const input = (takesBody ? body : query)?.type;
-  const typeArguments: Type[] = verb === "head" ? [] : [data];
-  if (input || details.length) typeArguments.push(input ?? UNDEFINED);
-  if (details.length) typeArguments.push(inline(details));
+  const more: Member[] = [];
+  if (isPage) more.push({ name: "as", type: atom('"text" | "bytes" | "blob" | "stream" | "response"') });
+  more.push(...departures(conventions, common));
+  const record = streamOf(operation, context);
+  if (record?.isDeclared) more.push({ name: "record", type: context.types.of(record.schema, "response") });
+  if (errors) more.push({ name: "errors", type: errors });
+  const type = operationType(operation, { data, query, body: body?.type, headers, cookies, more }, context);
 
   const needed = optionsText(conventions).join(", ");
   const neededByForm = optionsText(styleFor(formFields(operation, context.graph), context.graph)).join();
@@ -68,7 +50,7 @@ export function verbMember(operation: Operation, common: Conventions, context: C
     body?.remark,
     needed ? `Needs \`{ ${needed} }\`.` : neededByForm && `As a form, it needs \`{ ${neededByForm} }\`.`,
   ]);
-  return { name: verb, type: helper(identifier(verb), ...typeArguments), doc };
+  return { name: verb, type, doc };
 }
 
 /** The options that a call must give, because the client's would be wrong for it. */

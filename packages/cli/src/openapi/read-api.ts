@@ -1,9 +1,18 @@
 import type { Documents } from "../document/documents.js";
-import { Fault, flagAt, nameAt, objectAt, objectsAt, ownKeys, proseAt } from "../document/shape.js";
-import { unexpected, type Json } from "../document/shape.js";
+import {
+  Fault,
+  flagAt,
+  nameAt,
+  objectAt,
+  objectsAt,
+  ownKeys,
+  proseAt,
+  unexpected,
+  type Json,
+} from "../document/shape.js";
 import { LIMITS } from "../limits.js";
 import { VERBS, type Api, type Dialect, type Operation, type Parameter, type Response } from "./model.js";
-import { openApi3 } from "./openapi-3.js";
+import { isVersion32, openApi3 } from "./openapi-3.js";
 import { swagger2 } from "./swagger-2.js";
 
 const PLACES = ["path", "query", "header", "cookie"];
@@ -17,8 +26,35 @@ const PATH_ITEM_KEYS = new Set([
   "parameters",
 ]);
 
-/** Reads the operations of a document of any supported version. `note` hears of what is left out. */
-export function readApi(documents: Documents, note: (text: string) => void): Api {
+const KEYS_OF_32 = new Set(["query", "additionalOperations"]);
+
+/** A path's operations, by method in lower case. `skip` hears of OPTIONS and TRACE, if they are to be left out. */
+function methodsOf(
+  item: Json,
+  documents: Documents,
+  skip?: (method: string) => void,
+): [verb: string, source: Json][] {
+  const is32 = isVersion32(documents);
+  const stray = ownKeys(item).find((key) => !PATH_ITEM_KEYS.has(key) && !(is32 && KEYS_OF_32.has(key)));
+  if (stray !== undefined)
+    throw new Fault(`"${stray}" is not a method in lower case, nor another member of a path`, item, stray);
+
+  const rare = ["options", "trace"].filter((method) => item[method]);
+  if (skip) rare.forEach(skip);
+  const standard = [...VERBS, "query", ...(skip ? [] : rare)].filter((verb) => item[verb] !== undefined);
+  const additional = objectAt(item, "additionalOperations");
+  return [
+    ...standard.map((verb): [string, Json] => [verb, objectAt(item, verb)]),
+    ...Object.keys(additional).map((method): [string, Json] => {
+      if (!/^[\w!#$%&'*+.^`|~-]+$/.test(method))
+        throw new Fault("this is not the name of a method", additional, method);
+      return [method.toLowerCase(), objectAt(additional, method)];
+    }),
+  ];
+}
+
+/** Reads the operations of a document of any supported version. */
+export function readApi(documents: Documents, skip?: (method: string) => void): Api {
   const { root } = documents;
   const dialect = dialectOf(documents);
   if (!root.paths && !root.webhooks && !root.components && !root.definitions)
@@ -29,15 +65,8 @@ export function readApi(documents: Documents, note: (text: string) => void): Api
     if (path.split("/").length > LIMITS.depth)
       throw new Fault(`the path is over the limit of ${LIMITS.depth} segments`, paths, path);
     const item = documents.resolve(objectAt(paths, path));
-    const stray = ownKeys(item).find((key) => !PATH_ITEM_KEYS.has(key));
-    if (stray !== undefined)
-      throw new Fault(`"${stray}" is not a method in lower case, nor another member of a path`, item, stray);
-    for (const method of ["options", "trace"])
-      if (item[method])
-        note(`${method.toUpperCase()} has no verb, and so no types. Send it with $request().`);
-
-    return VERBS.filter((verb) => item[verb] !== undefined).map((verb): Operation => {
-      const source = documents.resolve(objectAt(item, verb));
+    return methodsOf(item, documents, skip).map(([verb, node]): Operation => {
+      const source = documents.resolve(node);
       const declared = parametersOf(documents, [item, source]);
       const inBody = declared.filter((parameter) => dialect.bodyPlaces.includes(parameter.in as string));
       return {
@@ -50,28 +79,31 @@ export function readApi(documents: Documents, note: (text: string) => void): Api
         responses: responsesOf(documents, source, dialect),
         server: dialect.server(source) ?? dialect.server(item),
         source,
+        pathItem: item,
       };
     });
   });
 
-  const schemes = ownKeys(dialect.security).map((name) =>
-    documents.resolve(objectAt(dialect.security, name)),
+  const schemes = new Map(
+    ownKeys(dialect.security).map((name) => [name, documents.resolve(objectAt(dialect.security, name))]),
   );
+  const keys = [...schemes.values()].filter((scheme) => scheme.type === "apiKey" && proseAt(scheme, "name"));
   return {
     title: proseAt(objectAt(root, "info"), "title"),
     server: dialect.server(root),
     operations,
     schemas: dialect.schemas,
-    credentials: schemes.flatMap((scheme) => (scheme.type === "apiKey" && proseAt(scheme, "name")) || []),
+    credentials: keys.map((key) => ({ in: proseAt(key, "in") ?? "header", name: proseAt(key, "name")! })),
+    schemes,
   };
 }
 
 // Unquoted in YAML, `2.0` and `3.0` are the numbers 2 and 3.
 function dialectOf(documents: Documents): Dialect {
   const { root } = documents;
-  if (/^3(\.[01](\.|$)|$)/.test(proseAt(root, "openapi") ?? "")) return openApi3(documents);
+  if (/^3(\.[012](\.|$)|$)/.test(proseAt(root, "openapi") ?? "")) return openApi3(documents);
   if (/^2(\.0|$)/.test(proseAt(root, "swagger") ?? "")) return swagger2(documents);
-  if (root.openapi !== undefined) throw unexpected(root, "openapi", "version 3.0 or 3.1");
+  if (root.openapi !== undefined) throw unexpected(root, "openapi", "version 3.0 or 3.1 or 3.2");
   if (root.swagger !== undefined) throw unexpected(root, "swagger", "version 2.0");
   throw new Fault('this is not an OpenAPI document: it has no "openapi" or "swagger" version', root);
 }
@@ -87,10 +119,14 @@ function parametersOf(documents: Documents, owners: Json[]): Json[] {
 }
 
 function parameterOf(source: Json, dialect: Dialect): Parameter {
+  const required = flagAt(source, "required") ?? false;
+  if (source.in === "querystring") {
+    const value = dialect.value(source, "query");
+    return { name: nameAt(source, "name"), in: "query", required, source, ...value, style: "querystring" };
+  }
   if (!PLACES.includes(source.in as string))
     throw unexpected(source, "in", `one of ${[...PLACES, ...dialect.bodyPlaces].join(", ")}`);
   const place = source.in as Parameter["in"];
-  const required = flagAt(source, "required") ?? false;
   return { name: nameAt(source, "name"), in: place, required, source, ...dialect.value(source, place) };
 }
 

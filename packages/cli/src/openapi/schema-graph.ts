@@ -34,6 +34,11 @@ export class SchemaGraph {
     return [...this.#walk(schema, (node) => this.#bases(node))];
   }
 
+  /** A schema, all that it inherits from, and all its alternatives. */
+  variants(schema: Schema): Json[] {
+    return [...this.#walk(schema, (node) => [...this.#bases(node), ...alternativesOf(node)])];
+  }
+
   /** True if `from` is, without any object or array between, made of `to`. */
   isMadeOf(from: Schema, to: Json, links: "all" | "unions"): boolean {
     const next = (node: Json): Schema[] => [
@@ -146,7 +151,7 @@ export function extendsTarget(schema: Json): boolean {
   return schema.$ref !== undefined && schema.properties !== undefined;
 }
 
-function alternativesOf(schema: Json): Schema[] {
+export function alternativesOf(schema: Json): Schema[] {
   return [...schemasAt(schema, "oneOf"), ...schemasAt(schema, "anyOf")];
 }
 

@@ -7,7 +7,7 @@ const TYPES = ["string", "number", "integer", "boolean", "null", "array", "objec
 export function schemaAt(node: object, key: string | number): Schema | undefined {
   const value = (node as Json)[key] ?? undefined;
   if (value === undefined || typeof value === "boolean" || isObject(value)) return value;
-  throw unexpected(node, key, "a schema");
+  throw Object.assign(unexpected(node, key, "a schema"), { wantsSchema: true });
 }
 
 /** A list of schemas, such as `oneOf`. */
@@ -50,4 +50,18 @@ export function typesOf(schema: Json): string[] {
 export function isBinary(schema: Json): boolean {
   if (schema.type === "file" || schema.format === "binary") return true;
   return typeof schema.contentMediaType === "string" && schema.contentEncoding === undefined;
+}
+
+/** True for an integer that may lie beyond ±(2^53 − 1). With `allInt64`, that is any whose bounds and format allow it. */
+export function isWideInteger(
+  schema: Json,
+  { allInt64, heedsBounds }: { allInt64: boolean; heedsBounds: boolean },
+): boolean {
+  const isSafe = (...keys: string[]): boolean =>
+    keys.some((key) => typeof schema[key] === "number" && Math.abs(schema[key]) <= Number.MAX_SAFE_INTEGER);
+  // A maximum alone says that the values are counts, which no API has below -2^53.
+  const isBounded =
+    isSafe("maximum", "exclusiveMaximum") && (schema.minimum === undefined || isSafe("minimum"));
+  if (schema.format === "int64" || schema.format === "uint64") return !(heedsBounds && isBounded);
+  return allInt64 && !isBounded && typesOf(schema).includes("integer");
 }

@@ -16,7 +16,7 @@ export function swagger2(documents: Documents): Dialect {
 
   function typesFor(operation: Json, key: "consumes" | "produces"): string[] {
     const list = listAt(operation[key] ? operation : root, key);
-    return list.map((_, index) => essence(nameAt(list, index)));
+    return list.map((_, index) => nameAt(list, index));
   }
 
   return {
@@ -48,7 +48,12 @@ export function swagger2(documents: Documents): Dialect {
 }
 
 function mediaOf(types: string[], schema: Schema | undefined, styles: Media["styles"] = new Map()): Media[] {
-  return (types.length ? types : ["*/*"]).map((type) => ({ type, schema, styles }));
+  return (types.length ? types : ["*/*"]).map((type) => ({
+    type: essence(type),
+    label: type,
+    schema,
+    styles,
+  }));
 }
 
 function styleOf(parameter: Json): Pick<Parameter, "style" | "explode"> {
@@ -60,7 +65,7 @@ function formOf(fields: Json[], consumes: string[]): Body {
   const named = fields.map((field) => [nameAt(field, "name"), field] as const);
   const required = named.filter(([, field]) => flagAt(field, "required")).map(([name]) => name);
   const schema = { type: "object", properties: Object.fromEntries(named), required };
-  const offered = consumes.filter((type) => type === FORM || type === MULTIPART);
+  const offered = consumes.map(essence).filter((type) => type === FORM || type === MULTIPART);
   const hasFile = fields.some((field) => field.type === "file");
   const types = hasFile ? [MULTIPART] : offered.length ? offered : [FORM];
   const styles = new Map(named.map(([name, field]) => [name, styleOf(field)]));

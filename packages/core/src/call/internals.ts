@@ -1,5 +1,10 @@
 import type { Target } from "../path/target.js";
 import type { Adapter } from "./run-call.js";
 
-/** What belongs to each proxy. It is kept off the instance, so that inspecting one shows no secret. */
-export const internals = /* @__PURE__ */ new WeakMap<object, { adapter: Adapter; root: Target }>();
+export interface Internals {
+  adapter: Adapter;
+  root: Target;
+}
+
+/** What belongs to each proxy and its root nodes. It is kept off them, so that inspecting one shows no secret. */
+export const internals = /* @__PURE__ */ new WeakMap<object, Internals>();

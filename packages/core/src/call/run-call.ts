@@ -33,6 +33,9 @@ export interface Adapter {
   send(request: WireRequest): Promise<WireResponse>;
 }
 
+/** Lets a generated client's table change a call's draft. */
+export type Reshape = (draft: Draft, callOptions: Layer) => Draft;
+
 /** Merges a call's options with its node's, and drafts its request with those that may go to its origin. */
 function prepare(
   adapter: Adapter,
@@ -52,13 +55,14 @@ function prepare(
     ? new Origins(base, [inherited, ...route.layers, callOptions])
     : new Origins(base, [...route.layers, callOptions], mergeSettings(route.settings, callOptions));
   const settings = origins.settingsFor(root.origin);
-  return { draft: draftRequest(target, root, method, settings, callOptions), origins, settings };
+  const draft = draftRequest(target, root, method, settings, callOptions);
+  return { draft, origins, settings };
 }
 
 /** The URL that a GET would use, before auth. */
-export function urlFor(adapter: Adapter, target: Target, callOptions: Layer): string {
+export function urlFor(adapter: Adapter, target: Target, callOptions: Layer, reshape?: Reshape): string {
   const { draft, settings } = prepare(adapter, target, adapter.base(), "GET", callOptions);
-  return urlOf(draft, settings);
+  return urlOf(reshape?.(draft, callOptions) ?? draft, settings);
 }
 
 function toFailure(error: RestError, { response }: Trail): Failure {
@@ -69,7 +73,12 @@ function toFailure(error: RestError, { response }: Trail): Failure {
 }
 
 /** One call, from its arguments to its result. */
-export async function runCall(adapter: Adapter, target: Target, invocation: Invocation): Promise<unknown> {
+export async function runCall(
+  adapter: Adapter,
+  target: Target,
+  invocation: Invocation,
+  reshape?: Reshape,
+): Promise<unknown> {
   const callScope = new Scope();
   const trail: Trail = { method: invocation.method, url: "", sent: undefined, response: undefined };
   let base: Base | undefined;
@@ -80,9 +89,10 @@ export async function runCall(adapter: Adapter, target: Target, invocation: Invo
     const { method } = trail;
     const callOptions = callLayer(target, method, invocation);
     wantsResult = callOptions.result === true;
-    const { draft, origins, settings } = prepare(adapter, target, base, method, callOptions);
-    refuseSlips(target, invocation.first, draft, settings, callOptions);
-    draft.allowsGetBody = invocation.isExplicit;
+    const { draft: plain, origins, settings } = prepare(adapter, target, base, method, callOptions);
+    refuseSlips(target, invocation.first, plain, settings, callOptions);
+    plain.allowsGetBody = invocation.isExplicit;
+    const draft = reshape?.(plain, callOptions) ?? plain;
 
     const { timeout = DEFAULT_TIMEOUT, signals, schema } = settings;
     for (const signal of signals) callScope.follow(signal);

@@ -68,7 +68,7 @@ function owned<Item>(
 /** Hands a body over unread. From here on `idleTimeout` stands in for `timeout`. */
 export async function streamReply(response: WireResponse, terms: Terms): Promise<Reply> {
   const { settings, callScope, trail } = terms;
-  const { as, idleTimeout, json } = settings;
+  const { as, idleTimeout, json, operation } = settings;
   const { status } = response;
   const reading = new Scope(callScope);
   const count = downloadCounter(response, settings, new Meter());
@@ -94,7 +94,7 @@ export async function streamReply(response: WireResponse, terms: Terms): Promise
   const context: ReaderContext = {
     status,
     headers: toHeaders(response),
-    json: (text) => parseJson(text, status, json),
+    json: (text) => parseJson(text, status, json, operation?.revise),
   };
   const data = await (as as Reader).read(chunks, context);
   // A reader's result that is a stream or a function may still read the chunks. Any other is done with them.

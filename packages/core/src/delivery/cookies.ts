@@ -14,7 +14,7 @@ function splitCookies(header = ""): Entry<string>[] {
     .filter(([name]) => name);
 }
 
-function checkCookie([name, value]: Entry): Entry<string | null> {
+export function checkCookie([name, value]: Entry): Entry<string | null> {
   const text = value === null ? value : textOf(value);
   const isPlain = text === null || (text !== undefined && /^[ -~]*$/.test(text) && !text.includes(";"));
   if (!isToken(name) || !isPlain)

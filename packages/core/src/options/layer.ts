@@ -2,6 +2,7 @@ import { UsageError } from "../errors.js";
 import { parseUrl } from "../support/absolute-url.js";
 import { entriesOf, namesOf, type Entry } from "../support/entries.js";
 import { checkHeaders, withSpellings, type HeaderChanges, type HeaderNames } from "../support/headers.js";
+import type { WireResponse } from "../wire.js";
 import type { Options, RetryOptions } from "./options.js";
 import { checkOptions, type OptionSet } from "./rules.js";
 
@@ -15,6 +16,17 @@ export const TOKEN_CALL = /* @__PURE__ */ Symbol.for("restproxy.tokenCall");
 
 type Lists = { [Name in (typeof LISTS)[number]]?: Entry[] };
 
+/** Changes parsed JSON. `hasBigIntegers` spares most bodies a walk. */
+export type Revision = (value: unknown, status: number, hasBigIntegers: boolean) => unknown;
+
+/** Where an operation's description takes the place of a default. */
+export interface OperationHooks {
+  accept?: string;
+  /** The form of a buffered body, where its `content-type` is not to decide. */
+  formOf(response: WireResponse): "text" | "bytes" | undefined;
+  revise?: Revision;
+}
+
 /** One `Options` object, checked, copied and with no `undefined` in it. */
 export interface Layer extends Omit<Options, keyof Lists | "headers" | "retry" | "trustedOrigins">, Lists {
   headers?: HeaderChanges;
@@ -24,6 +36,8 @@ export interface Layer extends Omit<Options, keyof Lists | "headers" | "retry" |
   /** The origin of the node that was given these options, where it is not the base's. */
   origin?: string;
   isTokenCall?: boolean;
+  /** What a generated client's table says of the call. */
+  operation?: OperationHooks;
   /** True for a wrapped instance's defaults. */
   isInherited?: boolean;
   /** A wrapped instance's own way to read text. */
@@ -32,8 +46,9 @@ export interface Layer extends Omit<Options, keyof Lists | "headers" | "retry" |
   retryCodes?: readonly string[];
 }
 
-export function toLayer(options: unknown, allowed: OptionSet, origin?: string): Layer {
-  if (options === undefined) return { origin };
+export function toLayer(given: unknown, allowed: OptionSet, origin?: string): Layer {
+  if (given === undefined) return { origin };
+  const options = allowed.prepare ? allowed.prepare(given) : given;
   checkOptions(options, allowed);
   const layer: Layer = { origin };
   for (const [name, value] of entriesOf(options)) (layer as Record<string, unknown>)[name] = value;

@@ -19,6 +19,8 @@ export type Rules = Record<string, Rule>;
 /** The options that one kind of client takes. */
 export interface OptionSet {
   rules: Rules;
+  /** Converts values that only this kind of client takes, before the check. */
+  prepare?(options: unknown): unknown;
   /** Says what to write in place of an unknown option, if it can. */
   mendFor?(name: string): string | undefined;
 }

@@ -81,7 +81,9 @@ export async function* paginate(
   const { client } = start.route;
   const checked = toLayer({ schema }, client.options);
   const defaults = toDefaults(options, client.options);
-  let place: Place = { params: mergeEntries(paramsArgument(first, "$paginate"), defaults.params ?? []) };
+  let place: Place = {
+    params: mergeEntries(paramsArgument(first, start, "GET", "$paginate"), defaults.params ?? []),
+  };
 
   // The options belong to this node's origin, wherever a link may lead. A default that the call overrides stays so.
   const defaultNames = namesOf(start.route.settings.params);

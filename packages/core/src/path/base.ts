@@ -5,6 +5,8 @@ import { fillHost, refuseHostTemplate } from "./host.js";
 export interface Base extends AbsoluteUrl {
   /** The values that templates in its host were filled with. */
   hostSegments?: Entry<string>[];
+  /** True for an operation's own server, which stands in a link's place but comes from no outsider. */
+  isServer?: boolean;
 }
 
 /** Parses a base URL, whose host and path may hold templates. */

@@ -16,7 +16,7 @@ function refuseChange(): never {
   );
 }
 
-function withSegment({ route, path, template }: Target, value: unknown, isCallForm: boolean): Target {
+export function withSegment({ route, path, template }: Target, value: unknown, isCallForm: boolean): Target {
   const segment = encodeSegment(value);
   const slash = path.endsWith("/") ? "" : "/";
   return { route, path: path + slash + segment, template: template + slash + (isCallForm ? "{}" : segment) };
@@ -71,7 +71,9 @@ export function nodeFactory(helpers: NodeHelpers): (target: Target) => unknown {
     apply(_: object, _this: unknown, args: never[]): unknown {
       if (this.#action) return this.#action(...args);
       if (args.length !== 1) throw new UsageError(`a path call takes one segment, not ${args.length}.`);
-      return new Proxy(callable, new Traps(withSegment(this.#target, args[0], true)));
+      const target = this.#target;
+      const child = target.route.client.grow?.(target, args[0]) ?? withSegment(target, args[0], true);
+      return new Proxy(callable, new Traps(child));
     }
 
     set(): never {

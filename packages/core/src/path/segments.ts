@@ -14,6 +14,10 @@ export function encodeSegment(value: unknown): string {
   // WHATWG URL resolves %2e%2e too, so encoding cannot protect a dot segment.
   if (text === "" || text === "." || text === "..")
     throw new UsageError(`"${text}" cannot be a path segment: it would change the route.`);
+  return encodeText(text);
+}
+
+export function encodeText(text: string): string {
   const encoded = percentEncode(text);
   return encoded === text ? text : encoded.replace(HARMLESS_ESCAPE, decodeURIComponent);
 }

@@ -36,6 +36,10 @@ export interface Client {
   /** The URL that a GET would use, before auth. */
   url(target: Target, layer: Layer): string;
   close(): Promise<void>;
+  /** Takes a call-form value that a plain client would not, or gives `undefined`. */
+  grow?(target: Target, value: unknown): Target | undefined;
+  /** True when a param that is named like an option is known to be a param. */
+  hasParam?(target: Target, method: string, name: string): boolean;
 }
 
 /** What stays the same as segments are added. */
@@ -85,14 +89,15 @@ export function roughUrl({ route, path }: Target, base: Base | undefined): strin
 
 /** A target's whole template. The path of a `$path(url)` comes from outside, so it stands as one value. */
 export function templateOf({ route, template }: Target): string {
-  const start = route.link ? "/{+path}" : (route.client.base()?.path ?? "/");
+  const start =
+    route.link && !route.link.isServer ? "/{+path}" : ((route.link ?? route.client.base())?.path ?? "/");
   return template ? joinPath(start, template.slice(1)) : start;
 }
 
 /** Matches a template, which stays as it is, or else a character that must be encoded in a path. */
 const PATH_PIECE = /\{\+?[^\s{}/?"':,]+\}|(%(?![\da-fA-F]{2})|[^\w.~!'()*:@$,=+;&%/-])/gu;
 
-const DOT_SEGMENT = /(^|\/)(\.|%2e){1,2}(\/|$)/i;
+export const DOT_SEGMENT = /(^|\/)(\.|%2e){1,2}(\/|$)/i;
 
 /** Follows `$path`: a URL replaces all, and a string is appended. */
 export function withResource({ route, path, template }: Target, resource: unknown): Target {

@@ -21,28 +21,34 @@ function isMisplacedOption([name, value]: Entry): boolean {
 }
 
 /** Reads the first argument of `get`, `head` and `delete`, and catches what was meant for another place. */
-export function paramsArgument(params: unknown, verb: string): Entry[] {
-  verb = verb.toLowerCase();
+export function paramsArgument(params: unknown, target: Target, method: string, name = method): Entry[] {
   if (!hasEntries(params)) {
+    const verb = name.toLowerCase();
     const mend = isPathText(params)
       ? `For a path, write $path(${shown(mask(params))}).${verb}().`
       : `For an id, write (id).${verb}().`;
     throw new UsageError(`${verb}() takes an object of params, not ${kindOf(params)}. ${mend}`);
   }
   const entries = entriesOf(params);
-  const name = entries.find(isMisplacedOption)?.[0];
-  if (name) throw new UsageError(`${name} is an option, and options come second: ${verb}({}, { ${name} }).`);
+  for (const entry of entries) {
+    const [option] = entry;
+    if (isMisplacedOption(entry) && !target.route.client.hasParam?.(target, method, option))
+      throw new UsageError(
+        `${option} is an option, and options come second: ${name.toLowerCase()}({}, { ${option} }).`,
+      );
+  }
   return entries;
 }
 
 /** A call's own layer: its options, with its first argument among them. */
-export function callLayer({ route }: Target, method: string, { first, options, page }: Invocation): Layer {
+export function callLayer(target: Target, method: string, { first, options, page }: Invocation): Layer {
+  const { route } = target;
   if (page) return { ...page.layer, origin: route.link?.origin };
   const layer = toLayer(options, route.client.options, route.link?.origin);
   if (!takesBody(method)) {
     // `get(null, options)` is plain, but `delete(null)` may be a missing id.
     const hasParams = first !== undefined && (first !== null || !options);
-    if (hasParams) layer.params = mergeEntries(paramsArgument(first, method), layer.params ?? []);
+    if (hasParams) layer.params = mergeEntries(paramsArgument(first, target, method), layer.params ?? []);
   } else if (first != null) {
     if (layer.body != null)
       throw new UsageError("the body is given twice: as the first argument and in the options.");

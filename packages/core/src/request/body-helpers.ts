@@ -159,5 +159,6 @@ export function file(source: FileSource, options: FileOptions = {}): Content<unk
         headers: { ...body.headers, ...checkHeaders({ "content-length": size }) },
       };
     },
+    label: options.type,
   });
 }

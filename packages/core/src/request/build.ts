@@ -32,8 +32,9 @@ function userAgent(): string | null {
 
 export const USER_AGENT = /* @__PURE__ */ userAgent();
 
-export function acceptHeader({ as, serializers = [] }: Settings): string {
+export function acceptHeader({ as, operation, serializers = [] }: Settings): string {
   if (typeof as === "object" && as.accept) return `${as.accept}, application/json;q=0.9, */*;q=0.1`;
+  if (operation?.accept) return operation.accept;
   let types = "application/json, text/json, text/x-json, text/javascript";
   for (const serializer of serializers) {
     for (const type of serializer.types) if (!type.startsWith("*")) types += `, ${type}`;

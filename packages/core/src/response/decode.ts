@@ -1,3 +1,4 @@
+import { ParseError } from "../errors.js";
 import type { Layer } from "../options/layer.js";
 import type { Serializer } from "../options/options.js";
 import { findSerializer } from "../options/serializers.js";
@@ -10,7 +11,7 @@ import { parseError, parseJson } from "./parse-json.js";
 import { decodeText, faultOf, type Decoded } from "./text.js";
 
 /** The options that say how a body is read. */
-export type Reading = Pick<Layer, "as" | "json" | "serializers" | "decodeText">;
+export type Reading = Pick<Layer, "as" | "json" | "serializers" | "decodeText" | "operation">;
 
 /** Node's buffers may be views of a shared pool, and print and compare differently. */
 function ownBytes(bytes: Uint8Array): Uint8Array {
@@ -18,7 +19,7 @@ function ownBytes(bytes: Uint8Array): Uint8Array {
   return isLargeAndWhole ? new Uint8Array(bytes.buffer) : new Uint8Array(bytes);
 }
 
-function isTextual(type: string): boolean {
+export function isTextual(type: string): boolean {
   return (
     type.startsWith("text/") || isXmlType(type) || type.endsWith("script") || type.endsWith("urlencoded")
   );
@@ -56,11 +57,12 @@ function parseWith(serializer: Serializer, text: string, response: WireResponse)
 }
 
 /** Reads text that has no parser of its own. Servers often send JSON under such a type. */
-function sniff(text: string, type: string, response: WireResponse, { json }: Reading): unknown {
+function sniff(text: string, type: string, response: WireResponse, { json, operation }: Reading): unknown {
   try {
-    if (/^\s*[{[]/.test(text)) return parseJson(text, response.status, json);
+    if (/^\s*[{[]/.test(text)) return parseJson(text, response.status, json, operation?.revise);
   } catch (error) {
-    if ((error as Error | undefined)?.name !== "ParseError") throw error;
+    // A `ParseError` with no text is about a value in JSON that did parse.
+    if (!(error instanceof ParseError) || !error.text) throw error;
   }
   if (type === "text/html" && /^\s*</.test(text))
     throw unreadable(response, "expected data, got an HTML page", text);
@@ -87,15 +89,18 @@ function decodeByType(response: WireResponse, reading: Reading): unknown {
   // Rails answers `head :ok` with one space.
   if (isJson && !/[^ \t\r\n]/.test(text)) return undefined;
   if (serializer) return parseWith(serializer, text, response);
-  return isJson ? parseJson(text, response.status, reading.json) : sniff(text, type, response, reading);
+  return isJson
+    ? parseJson(text, response.status, reading.json, reading.operation?.revise)
+    : sniff(text, type, response, reading);
 }
 
 /** Turns a buffered body into a result. */
 export function decodeBody(response: WireResponse, reading: Reading): unknown {
   const bytes = response.body as Uint8Array;
-  if (reading.as === "bytes") return ownBytes(bytes);
-  if (reading.as === "blob") return new (need("Blob"))([bytes as BlobPart], { type: typeOf(response) });
-  if (reading.as !== "text") return bytes.length ? decodeByType(response, reading) : undefined;
+  const as = reading.as ?? reading.operation?.formOf(response);
+  if (as === "bytes") return ownBytes(bytes);
+  if (as === "blob") return new (need("Blob"))([bytes as BlobPart], { type: typeOf(response) });
+  if (as !== "text") return bytes.length ? decodeByType(response, reading) : undefined;
   const decoded = readText(response, reading);
   if (decoded.fault === "unsupported" || isZstd(bytes)) throw undecodable(response, decoded);
   return decoded.text;

@@ -1,4 +1,5 @@
 import { LimitError, ParseError } from "../errors.js";
+import type { Revision } from "../options/layer.js";
 import type { JsonOptions } from "../options/options.js";
 import { isStackOverflow } from "../support/runtime.js";
 import { quoteBigIntegers, restoreBigIntegers } from "./big-integers.js";
@@ -22,7 +23,12 @@ function betterReader(text: string): string {
 }
 
 /** `JSON.parse`, with exact integers. Bad JSON is a `ParseError`, and a reviver's error is left as it is. */
-export function parseJson(text: string, status: number, { bigIntegers, reviver }: JsonOptions = {}): unknown {
+export function parseJson(
+  text: string,
+  status: number,
+  { bigIntegers, reviver }: JsonOptions = {},
+  revise?: Revision,
+): unknown {
   let marker = "";
   const source =
     bigIntegers === "number" ? text : quoteBigIntegers(text, () => (marker ||= `${Math.random()}:`));
@@ -39,10 +45,10 @@ export function parseJson(text: string, status: number, { bigIntegers, reviver }
     return reviver!.call(this, key, isMarked ? convert(value) : value);
   }
 
+  let value: unknown;
   try {
-    if (reviver) return JSON.parse(source, revive);
-    const value: unknown = JSON.parse(source);
-    return marker ? restoreBigIntegers(value, marker, convert) : value;
+    value = reviver ? JSON.parse(source, revive) : JSON.parse(source);
+    if (marker && !reviver) value = restoreBigIntegers(value, marker, convert);
   } catch (error) {
     if (isStackOverflow(error))
       throw new LimitError("the JSON is nested too deeply for json.reviver.", { limit: REVIVER_DEPTH });
@@ -50,4 +56,5 @@ export function parseJson(text: string, status: number, { bigIntegers, reviver }
     const problem = `the JSON is not valid (${(error as Error).message}).`;
     throw parseError(`${problem} ${betterReader(text)} to read it.`, status, text);
   }
+  return revise ? revise(value, status, !!marker) : value;
 }

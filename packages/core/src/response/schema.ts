@@ -1,5 +1,5 @@
 import { ValidationError } from "../errors.js";
-import type { StandardSchema } from "../standard-schema.js";
+import type { SchemaIssue, StandardSchema } from "../standard-schema.js";
 
 export async function validate<Output>(
   value: unknown,
@@ -9,8 +9,13 @@ export async function validate<Output>(
   const result = await schema["~standard"].validate(value);
   const { issues } = result;
   if (!issues) return result.value;
-  const path = issues[0]?.path?.map((step) => String(typeof step === "object" ? step.key : step)).join(".");
-  throw new ValidationError(`the schema refused ${what}${path ? ` at ${path}` : ""}: ${issues[0]?.message}`, {
+  throw validationError(issues, what);
+}
+
+export function validationError(issues: readonly SchemaIssue[], what: string): ValidationError {
+  const [first] = issues;
+  const path = first?.path?.map((step) => String(typeof step === "object" ? step.key : step)).join(".");
+  return new ValidationError(`the schema refused ${what}${path ? ` at ${path}` : ""}: ${first?.message}`, {
     issues,
   });
 }

@@ -122,3 +122,8 @@ export async function* bodyChunks({ body }: { body?: WireBody | null }): AsyncGe
     yield* body;
   }
 }
+
+/** True for bytes, a blob or a stream. */
+export function isBinary(body: unknown): boolean {
+  return (typeof body === "object" && !!toBytes(body)) || isBlob(body) || isSource(body);
+}

@@ -128,7 +128,7 @@ type Wrap<Data, Wrapped> = Wrapped extends true
     : Data;
 
 /** `$request`, whose first argument is the method. */
-type DynamicRequest<Transport> = Call<string, BodyOptions<Transport>>;
+export type DynamicRequest<Transport> = Call<string, BodyOptions<Transport>>;
 
 // Naming `Symbol.asyncDispose` outright would not compile for users whose `lib` lacks it.
 type AsyncDispose = SymbolConstructor extends { readonly asyncDispose: infer Key extends symbol }
@@ -136,7 +136,10 @@ type AsyncDispose = SymbolConstructor extends { readonly asyncDispose: infer Key
   : never;
 
 /** The `$` helpers that are alike on typed and dynamic nodes. */
-export interface Helpers<Transport> extends Record<AsyncDispose, () => Promise<void>> {
+export interface Helpers<Transport, Requests = DynamicRequest<Transport>> extends Record<
+  AsyncDispose,
+  () => Promise<void>
+> {
   /**
    * Appends a resource string such as `"users/{name}?x=1"`, or replaces the whole URL with a `URL`.
    * `{name}` is filled from `segments`, else from `params`. What follows is not checked against an interface.
@@ -147,7 +150,7 @@ export interface Helpers<Transport> extends Record<AsyncDispose, () => Promise<v
   /** The URL that a GET would use, before auth. */
   $url(params?: Params): string;
   /** Sends a request with any method. The body is `options.body`. */
-  readonly $request: DynamicRequest<Transport>;
+  readonly $request: Requests;
   /** Releases what the client created, never what it was handed. */
   $close(): Promise<void>;
 }

@@ -1,11 +1,11 @@
 import type { PaginateOptions } from "../options/pages.js";
 import type { StandardSchema } from "../standard-schema.js";
-import type { Helpers } from "./dynamic-client.js";
+import type { DynamicRequest, Helpers } from "./dynamic-client.js";
 import type { Given, Shaped } from "./outcome.js";
 import type { Arguments, Narrowed, QueryArgument } from "./verbs.js";
 
-/** Gives a node of a typed client its `$` helpers. Extend it, or intersect with it. */
-export interface Resource extends Helpers<object> {
+/** Gives a node of a typed client its `$` helpers. Extend it, or intersect with it. `Requests` types `$request`. */
+export interface Resource<Requests = DynamicRequest<object>> extends Helpers<object, Requests> {
   /** Yields the items of every page of this node's GET. A page that is no array needs the `items` option. */
   readonly $paginate: this extends { get: { "~types"?: [infer Page, infer Query, infer Extra] } }
     ? Paginate<NonNullable<Page>, Query, Omit<Extra, "as">>

@@ -1,4 +1,5 @@
 import type { Success } from "../options/results.js";
+import type { ServerSentEvent } from "./events.js";
 import type { Format, Given, Shaped, Shaping, SharedOptions, Unstated, Wrapping } from "./outcome.js";
 import type { TypedResult } from "./typed-result.js";
 
@@ -9,6 +10,10 @@ import type { TypedResult } from "./typed-result.js";
 export interface Details {
   /** Error bodies by status, for `result: true`: `{ 404: NotFound; "5XX": Outage; default: Problem }`. */
   errors?: object;
+  /** What a stream's records are, for `as: ndjson()` and `as: sse({ json: true })`. */
+  record?: unknown;
+  /** Set when `headers` and `cookies` stand in the usual ones' place, as they must to admit lists and objects. */
+  lists?: true;
   /** The query of a POST, PUT or PATCH. */
   params?: object;
   /** The body of a DELETE. */
@@ -39,12 +44,18 @@ export type QueryArgument<Query> = [Query] extends [undefined]
 type NoMembers = Record<never, never>;
 
 /** The options that `Extra` describes, over `Base`. Its `params` replace the usual ones, which admit any name. */
-export type Narrowed<Base, Extra> = ("params" extends keyof Extra ? Omit<Base, "params"> : Base) &
-  Omit<Extra, "errors">;
+export type Narrowed<Base, Extra> = ("lists" extends keyof Extra
+  ? Omit<Base, ("params" | "headers" | "cookies") & keyof Extra>
+  : "params" extends keyof Extra
+    ? Omit<Base, "params">
+    : Base) &
+  Omit<Extra, NotOptions>;
+
+type NotOptions = "errors" | "record" | "lists";
 
 /** A verb's arguments. `Needed` is the part of `Rest` that decides whether the options may be left out. */
 export type Arguments<First, Needed, Rest> =
-  NoMembers extends Omit<Needed, "errors">
+  NoMembers extends Omit<Needed, NotOptions>
     ? undefined extends First
       ? [input?: First, options?: Rest]
       : [input: First, options?: Rest]
@@ -56,11 +67,35 @@ type Outcome<Data, Extra, Wrapped> = Wrapped extends true
     ? Success<Data>
     : Data;
 
+/** Gives a reader's untyped records the operation's type. */
+type WithRecord<Output, Row> =
+  Output extends AsyncIterableIterator<infer Item>
+    ? unknown extends Item
+      ? AsyncIterableIterator<Row>
+      : Item extends ServerSentEvent<infer Data>
+        ? unknown extends Data
+          ? AsyncIterableIterator<ServerSentEvent<Row>>
+          : Output
+        : Output
+    : Output;
+
 // One signature and no overloads, so that a mistake gets one short message.
 interface Verb<Data, First, Extra> {
   <As extends Format | undefined = undefined, Output = never, Wrapped extends Wrapping = false>(
     ...args: Arguments<First, Extra, Narrowed<SharedOptions, Extra> & Shaping<As, Output, Wrapped>>
-  ): Promise<Given<Unstated<As> extends true ? Data : Outcome<Shaped<Data, As, Output>, Extra, Wrapped>>>;
+  ): Promise<
+    Given<
+      Unstated<As> extends true
+        ? Data
+        : Outcome<
+            "record" extends keyof Extra
+              ? WithRecord<Shaped<Data, As, Output>, Extra["record"]>
+              : Shaped<Data, As, Output>,
+            Extra,
+            Wrapped
+          >
+    >
+  >;
 }
 
 /** A GET that resolves to `Data` and takes the params `Query`. */
@@ -95,3 +130,10 @@ export type Put<Data = unknown, Body = undefined, Extra extends Details = object
 
 /** A PATCH that resolves to `Data` and takes `Body`, which is optional if it includes `undefined`. */
 export type Patch<Data = unknown, Body = undefined, Extra extends Details = object> = Verb<Data, Body, Extra>;
+
+/** A `$request` of one method, such as QUERY, that resolves to `Data`. Its params and its body go in `Extra`. */
+export type Method<Name extends string, Data = unknown, Extra extends Details = object> = Verb<
+  Data,
+  Name,
+  Extra
+>;

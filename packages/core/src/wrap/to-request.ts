@@ -1,6 +1,7 @@
 import { groupByName, isFunction, isPlainObject, toRecord } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
 import type { Layer } from "../options/layer.js";
+import type { Options } from "../options/options.js";
 import { isStreamed, type Settings } from "../options/settings.js";
 import type { Base } from "../path/base.js";
 import type { Invocation } from "../path/target.js";

@@ -6,12 +6,13 @@ import type { Layer } from "../options/layer.js";
 import type { Settings } from "../options/settings.js";
 import { givenEntries, type Draft } from "../request/draft.js";
 import { parseUrl } from "../support/absolute-url.js";
+import { isBinary } from "../support/chunks.js";
 import { mergeEntries, namesOf, type Entry } from "../support/entries.js";
 import { checkHeaders, harmlessHeaders, withSpellings } from "../support/headers.js";
 import { checkMethod, takesBody } from "../support/methods.js";
 import { appendQuery, originOf, splitQuery } from "../support/url.js";
 import { isRecord } from "../support/values.js";
-import { isBinary, takesFields } from "./shown-draft.js";
+import { takesFields } from "./shown-draft.js";
 import { inheritedLayer, wrappedTerms, type WrappedLayers } from "./terms.js";
 import type { CallChanges } from "./wrapped-call.js";
 

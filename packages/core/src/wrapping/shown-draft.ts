@@ -5,16 +5,12 @@ import type { Settings } from "../options/settings.js";
 import { acceptHeader } from "../request/build.js";
 import { encoderOf, recipeOf } from "../request/content.js";
 import type { Draft } from "../request/draft.js";
-import { isBlob, toBytes } from "../support/bytes.js";
-import { isSource } from "../support/chunks.js";
+import { isBlob } from "../support/bytes.js";
+import { isBinary, isSource } from "../support/chunks.js";
 import { FORM, FORM_DATA, mediaType } from "../support/media-type.js";
 import { takesBody } from "../support/methods.js";
 import { classOf, FORM_DATA_STREAM } from "../support/values.js";
 import type { Content } from "../types/content.js";
-
-export function isBinary(body: unknown): boolean {
-  return (typeof body === "object" && !!toBytes(body)) || isBlob(body) || isSource(body);
-}
 
 function isMultipart(body: unknown): boolean {
   return ["FormData", FORM_DATA_STREAM, "multipart()"].includes(classOf(body));

@@ -1,3 +1,3 @@
 export { ndjson } from "./ndjson.js";
 export type { RecordOptions } from "./records.js";
-export { sse, type ServerSentEvent, type SseOptions } from "./sse.js";
+export { sse, type SseOptions } from "./sse.js";

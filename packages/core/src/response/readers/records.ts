@@ -33,6 +33,9 @@ export function parseRecord(text: string, line: number, { json, status }: Reader
   try {
     return json(text);
   } catch (error) {
-    throw error instanceof ParseError ? badLine("is not valid JSON", text, line, status) : error;
+    // A `ParseError` with no text is about a value in JSON that did parse.
+    throw error instanceof ParseError && error.text
+      ? badLine("is not valid JSON", text, line, status)
+      : error;
   }
 }

@@ -3,22 +3,13 @@ import { createParser, type EventSourceMessage } from "eventsource-parser";
 import type { Reader, ReaderContext } from "../../options/options.js";
 import { JSON_TYPE, mediaType } from "../../support/media-type.js";
 import { need } from "../../support/runtime.js";
+import type { ServerSentEvent } from "../../types/events.js";
 import { parseError } from "../parse-json.js";
 import { validate } from "../schema.js";
 import { charsetFor } from "../text.js";
 import { LineSplitter } from "./line-splitter.js";
 import { overLimit, parseRecord, recordLimit, type RecordOptions } from "./records.js";
 import { splittable } from "./splittable.js";
-
-/** One server-sent event. */
-export interface ServerSentEvent<Data = string> {
-  /** Its name, which is `"message"` unless the server gave one. */
-  event: string;
-  /** Its data lines, joined by newlines, or parsed if `json` is set. */
-  data: Data;
-  /** The latest id that the stream has given, for a `last-event-id` header. It is `""` until there is one. */
-  id: string;
-}
 
 /** The options of `sse`. Its `schema` checks each event's `data`. */
 export interface SseOptions<Data = unknown> extends RecordOptions<Data> {

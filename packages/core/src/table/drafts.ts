@@ -1,0 +1,83 @@
+import { isPlainObject, namesInQuery, type OperationDetails, type Style } from "@restproxy/internal";
+import type { Layer } from "../options/layer.js";
+import { mergeSettings, type Settings } from "../options/settings.js";
+import type { Draft } from "../request/draft.js";
+import { stringifyJson } from "../request/stringify-json.js";
+import { entriesOf, type Entry } from "../support/entries.js";
+import { appendQuery, percentEncode, splitQuery } from "../support/url.js";
+import { isRecord } from "../support/values.js";
+import { shapeBody } from "./bodies.js";
+import type { Match } from "./match.js";
+import { memberOf } from "./member.js";
+import { writePath } from "./paths.js";
+import { joinedText, styled } from "./styles.js";
+
+/** Headers or cookies as a call gives them, with each list or object written in its style. */
+function withTextValues(
+  values: unknown,
+  styles: Record<string, Style> | undefined,
+  isCookie: boolean,
+): unknown {
+  if (!isPlainObject(values)) return values;
+  const entries = Object.entries(values).flatMap(([name, value]): Entry[] => {
+    const style = memberOf(styles, isCookie ? name : name.toLowerCase());
+    if (!style && !Array.isArray(value)) return [[name, value]];
+    if (isCookie && style === "form" && isRecord(value)) return entriesOf(value);
+    return [[name, joinedText(name, value, style ?? "comma")]];
+  });
+  return Object.fromEntries(entries);
+}
+
+/** With no `details`, as for defaults, only lists are written, with commas. */
+export function withTextHeaders(options: unknown, details: OperationDetails = {}): unknown {
+  if (!isPlainObject(options) || (!options.headers && !options.cookies)) return options;
+  const headers = withTextValues(options.headers, details.headers, false);
+  return { ...options, headers, cookies: withTextValues(options.cookies, details.cookies, true) };
+}
+
+/** Writes the params that have a style. A fixed or a whole query goes into the URL, as it has no `name=value` form. */
+function withStyledParams(
+  draft: Draft,
+  { query, fixed }: OperationDetails,
+  { json, paramStyle }: Settings,
+): Draft {
+  const inUrl = namesInQuery(splitQuery(draft.url)[1]);
+  const fixedNames = namesInQuery(fixed ?? "");
+  let url =
+    fixed && ![...fixedNames].some((name) => inUrl.has(name)) ? appendQuery(draft.url, fixed) : draft.url;
+  const params = draft.params.flatMap((entry) => {
+    const [name, value] = entry;
+    const style = memberOf(query, name);
+    if (fixedNames.has(name)) return [];
+    if (style === "whole" && value != null) {
+      url = appendQuery(url, percentEncode(typeof value === "string" ? value : stringifyJson(value, json)));
+      return [];
+    }
+    const isTheUsers = (paramStyle && style !== "json") || (!style && isRecord(value));
+    return isTheUsers ? [entry] : styled(entry, style ?? "form", json);
+  });
+  return { ...draft, url, params };
+}
+
+/** Makes a draft as its operation's document asks. The last two arguments are what the user has said, which wins. */
+export function shapeDraft(
+  draft: Draft,
+  match: Match,
+  isLink: boolean,
+  defaults: Settings,
+  callOptions: Layer,
+): Draft {
+  const { details, needsRewriting } = match.operation;
+  const hasStyles = details.query || details.fixed || draft.params.some(([, value]) => Array.isArray(value));
+  if (!needsRewriting && !hasStyles && !details.body) return draft;
+
+  const given = mergeSettings(defaults, callOptions);
+  if (needsRewriting && !isLink) {
+    const url = draft.root.replace(/\/$/, "") + writePath(match, given.trailingSlash);
+    draft = { ...draft, url: appendQuery(url, splitQuery(draft.url)[1]) };
+  }
+  if (hasStyles) draft = withStyledParams(draft, details, given);
+  if (!details.body) return draft;
+  const body = shapeBody(draft.body, details.body, given.headers["content-type"] ?? undefined, given);
+  return { ...draft, body, allowsGetBody: true };
+}

@@ -1,0 +1,111 @@
+// The table that `restproxy client` writes into users' files. Every later release must read version 1 as it is here.
+
+/** How a param or a field is written. `!` after one of the first two lets reserved characters through. */
+export type Style =
+  "form" | "comma" | "form!" | "comma!" | "space" | "pipe" | "tab" | "deep" | "json" | "whole";
+
+/**
+ * What is read from JSON at one place. A number is an index in `shapes`. A string has a letter for each kind of scalar:
+ * `i` a safe integer, `f` a double, `d` a date, and `s` a string that may stand in a date's place.
+ */
+export type ShapeRef = number | string;
+
+/** An object's members by `.` and their name, its other members by `*`, an array's items by `[`, and a scalar by `=`. */
+export type Shape = Record<string, ShapeRef>;
+
+export interface TableReply {
+  /** `raw` is text or bytes, by the label. With none, the body is read as on any client. */
+  form?: "text" | "bytes" | "raw";
+  shape?: ShapeRef;
+  /** The shape of each record, where the response is a stream. */
+  record?: ShapeRef;
+  /** Indexes in the validator's schemas, for the body and for a record. */
+  schema?: number;
+  recordSchema?: number;
+}
+
+/** What an operation answers. Operations that are alike in this share one. */
+export interface Answers {
+  accept?: string;
+  /** The reader of an operation that only streams. */
+  stream?: "ndjson" | "sse" | "sse-json";
+  /** By status, range (`4XX`) or `default`. */
+  replies?: Record<string, TableReply>;
+}
+
+export interface TableField {
+  style?: Style;
+  /** The media type of a part, or of a form's field. */
+  type?: string;
+  isFile?: boolean;
+}
+
+export interface BodyMedia {
+  type: string;
+  /** How a plain value is sent under it. */
+  kind: "json" | "form" | "multipart" | "text" | "bytes";
+  fields?: Record<string, TableField>;
+}
+
+/** How a value in a path is written, where that is more than its text. */
+export interface PathValue {
+  /** What goes before it, such as `.` or `;id=`. */
+  prefix: string;
+  /** What goes between the items of a list. */
+  separator: string;
+  /** True for an exploded object, whose members are written `name=value`. */
+  hasPairs?: boolean;
+}
+
+/** What tells an operation from the others of its method and segments. */
+export interface Tie {
+  /** For each value in the path: `n` if it must be a number, `s` if text, and `-` if either. */
+  kinds?: string;
+  /** Constant values, by lower-case name. */
+  headers?: Record<string, string>;
+  /** Required params, each with its constant value, or `null`. */
+  params?: Record<string, string | null>;
+}
+
+export interface OperationDetails {
+  values?: (PathValue | null)[];
+  query?: Record<string, Style>;
+  headers?: Record<string, Style>;
+  cookies?: Record<string, Style>;
+  /** The query that the document writes into the path. */
+  fixed?: string;
+  /** The first is the one that a plain value goes under. */
+  body?: BodyMedia[];
+  /** An index in `security`. Default: 0. */
+  security?: number;
+  /** An index in `servers`. */
+  server?: number;
+  tie?: Tie;
+}
+
+export interface Server {
+  url: string;
+  /** Each variable's default, then the other values that the document lists. */
+  variables?: Record<string, string[]>;
+}
+
+export type Scheme =
+  { in: "header" | "query" | "cookie"; name: string } | { scheme: string } | Record<string, never>;
+
+export interface Table {
+  version: 1;
+  int64: "bigint" | "number" | "string";
+  hasDates?: boolean;
+  base?: Server;
+  servers: Server[];
+  schemes: Record<string, Scheme>;
+  /** Lists of alternatives, each a list of the schemes that it needs. */
+  security: string[][][];
+  shapes: Shape[];
+  answers: Answers[];
+  /**
+   * Each path as it is sent, with `{}` for a value and `{+}` for one that keeps its slashes. Then its operations: the
+   * method, an index in `answers`, and any details.
+   */
+  paths: [path: string, ...operations: [method: string, answers: number, details?: OperationDetails][]][];
+}
