@@ -1,14 +1,15 @@
 // What types cost on GitHub's OpenAPI document: the time to generate them, and the compiler's work for 20 calls.
 // Run after a build. `--compare` measures openapi-typescript and openapi-fetch too. It fails if a budget is missed.
 import { execFileSync } from "node:child_process";
-import { statSync, symlinkSync } from "node:fs";
+import { readFileSync, statSync, symlinkSync } from "node:fs";
 import { cpus } from "node:os";
 import { join } from "node:path";
-import { generate, githubDocument } from "../checks/types/support.js";
+import { gzipSync } from "node:zlib";
+import { CLIENT, generate, githubDocument } from "../checks/types/support.js";
 import { Project } from "../packages/cli/test/support/project.js";
 import { installTools } from "../scripts/tools.js";
 
-const BUDGET = { seconds: 5, instantiations: 10_000 };
+const BUDGET = { seconds: 3, instantiations: 5000, tableBytes: 20_000 };
 const VALUES = { issue_number: 1, pull_number: 1, release_id: 1 };
 const REPO = "/repos/{owner}/{repo}";
 
@@ -94,6 +95,11 @@ try {
   );
   rows["restproxy, result: true"] = { "20 calls": instantiations(project, [head, ...results]) };
 
+  const file = project.path("api.ts");
+  rows["restproxy client"] = measure(project, "api.ts", () => generate(document, file, CLIENT), head, calls);
+  const code = readFileSync(file, "utf8");
+  rows["restproxy client"]["table (gzip)"] = gzipSync(code.slice(code.indexOf("const table: string"))).length;
+
   if (process.argv.includes("--compare")) {
     const tools = installTools("openapi-fetch", [
       "openapi-fetch@0.17.0",
@@ -118,7 +124,11 @@ console.log(
   `Node ${process.versions.node}, ${cpus().length} x ${cpus()[0]?.model}; counts are type instantiations`,
 );
 console.table(rows);
-if (rows.restproxy["generate (s)"] >= BUDGET.seconds || rows.restproxy["20 calls"] >= BUDGET.instantiations) {
-  console.error(`Over the budget of ${BUDGET.seconds} s and ${BUDGET.instantiations} instantiations.`);
+const isOver = (row) =>
+  row["generate (s)"] >= BUDGET.seconds ||
+  row["20 calls"] >= BUDGET.instantiations ||
+  row["table (gzip)"] >= BUDGET.tableBytes;
+if (isOver(rows.restproxy) || isOver(rows["restproxy client"])) {
+  console.error(`Over the budget: ${JSON.stringify(BUDGET)}.`);
   process.exitCode = 1;
 }

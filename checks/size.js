@@ -22,6 +22,8 @@ const PARTS = [
   ["multipart", "fetch", "an array of parts"],
   ["WrappingProxy", "fetch", "inheritedBase"],
   ["wrap", "fetch", "wrap stays on"],
+  ["clientFromTable", "fetch", "no absolute server"],
+  ["tableValidator", "fetch", "instanceLocation"],
 ];
 
 async function bundle(...imports) {

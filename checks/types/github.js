@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Project, typeCases } from "../../packages/cli/test/support/project.js";
-import { compilers, generate, githubDocument, report } from "./support.js";
+import { compilers, CLIENT, generate, githubDocument, report } from "./support.js";
 
 const project = new Project();
 try {
@@ -16,6 +16,7 @@ try {
   const missing = operations.filter((operation) => !code.includes(`\`${operation}\``));
   report(`all ${operations.length} operations have types`, missing.join("\n"));
 
+  generate(document, project.path("client.ts"), CLIENT);
   project.copy(new URL("github.calls.ts", import.meta.url), "github.calls.ts");
   project.copy(join(typeCases, "expect.ts"), "expect.ts");
   for (const [compiler, typescript] of Object.entries(compilers()))

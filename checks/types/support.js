@@ -24,7 +24,7 @@ export function generate(document, out, command = ["types", "--import", "@restpr
   });
 }
 
-export const CLIENT = ["client", "--import", "@restproxy/fetch"];
+export const CLIENT = ["client", "--import", "@restproxy/undici"];
 
 /** Imports a generated file. */
 export async function importGenerated(file) {
@@ -35,7 +35,11 @@ export async function importGenerated(file) {
 
 /** The folder that has Prism installed, with the libraries that make calls for it. */
 export function prismTools() {
-  return installTools("prism", ["@stoplight/prism-cli@5.14.2", "openapi-sampler@1", "@apidevtools/json-schema-ref-parser@11"]);
+  return installTools("prism", [
+    "@stoplight/prism-cli@5.14.2",
+    "json-schema-faker@0.5.8",
+    "@apidevtools/json-schema-ref-parser@11",
+  ]);
 }
 
 /** Prints one outcome. Any `problem` makes the script fail. */

@@ -1,9 +1,16 @@
-import { isPlainObject, namesInQuery, type OperationDetails, type Style } from "@restproxy/internal";
+import {
+  isPlainObject,
+  namesInQuery,
+  type BodyMedia,
+  type OperationDetails,
+  type Style,
+} from "@restproxy/internal";
 import type { Layer } from "../options/layer.js";
 import { mergeSettings, type Settings } from "../options/settings.js";
 import type { Draft } from "../request/draft.js";
 import { stringifyJson } from "../request/stringify-json.js";
 import { entriesOf, type Entry } from "../support/entries.js";
+import { JSON_TYPE } from "../support/media-type.js";
 import { appendQuery, percentEncode, splitQuery } from "../support/url.js";
 import { isRecord } from "../support/values.js";
 import { shapeBody } from "./bodies.js";
@@ -59,6 +66,19 @@ function withStyledParams(
   return { ...draft, url, params };
 }
 
+/** True for a body that any client sends as the document asks. */
+function isUsualJson(
+  { body, method }: Draft,
+  [media]: BodyMedia[],
+  defaults: Settings,
+  callOptions: Layer,
+): boolean {
+  const hasLabel = defaults.headers["content-type"] || callOptions.headers?.["content-type"];
+  return (
+    media?.type === JSON_TYPE && media.kind === "json" && method !== "GET" && !hasLabel && isPlainObject(body)
+  );
+}
+
 /** Makes a draft as its operation's document asks. The last two arguments are what the user has said, which wins. */
 export function shapeDraft(
   draft: Draft,
@@ -69,7 +89,8 @@ export function shapeDraft(
 ): Draft {
   const { details, needsRewriting } = match.operation;
   const hasStyles = details.query || details.fixed || draft.params.some(([, value]) => Array.isArray(value));
-  if (!needsRewriting && !hasStyles && !details.body) return draft;
+  const hasBodyToShape = details.body && !isUsualJson(draft, details.body, defaults, callOptions);
+  if (!needsRewriting && !hasStyles && !hasBodyToShape) return draft;
 
   const given = mergeSettings(defaults, callOptions);
   if (needsRewriting && !isLink) {

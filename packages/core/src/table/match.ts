@@ -33,12 +33,14 @@ export interface PathNode {
   operations: Map<string, Operation[]>;
   fixed: Map<string, PathNode>;
   branches: Branch[];
+  /** True when a fixed segment has characters that may be spelt in two ways. */
+  hasOddNames: boolean;
 }
 
 export const PLACE = /\{\+?\}/g;
 
 function newNode(): PathNode {
-  return { operations: new Map(), fixed: new Map(), branches: [] };
+  return { operations: new Map(), fixed: new Map(), branches: [], hasOddNames: false };
 }
 
 /** Text as a node encodes it, since `a;b` and `a%3Bb` must find the same operation. */
@@ -58,6 +60,7 @@ function patternOf(piece: string): RegExp | undefined {
 function childOf(node: PathNode, piece: string): PathNode {
   if (!piece.includes("{")) {
     const key = canonical(piece);
+    node.hasOddNames ||= /[^\w.-]/.test(key);
     if (!node.fixed.has(key)) node.fixed.set(key, newNode());
     return node.fixed.get(key)!;
   }
@@ -97,6 +100,28 @@ export function pathTree({ paths, answers }: Table): PathNode {
     }
   }
   return root;
+}
+
+/**
+ * The operation of most calls, found with no list of segments and no going back. It gives up at a
+ * template, where there is a choice to make, and where the values are needed.
+ */
+export function findQuickly(root: PathNode, method: string, path: string): Operation | undefined {
+  if (path.includes("{")) return undefined;
+  let node = root;
+  for (let start = 0; start < path.length;) {
+    const slash = path.indexOf("/", start);
+    const end = slash < 0 ? path.length : slash;
+    if (end > start) {
+      const fixed = node.fixed.size ? node.fixed.get(path.slice(start, end)) : undefined;
+      const branch = node.branches[0];
+      if (!fixed && (!branch || branch.pattern || branch.keepsSlashes || node.hasOddNames)) return undefined;
+      node = fixed ?? branch!.node;
+    }
+    start = end + 1;
+  }
+  const operations = node.operations.get(method);
+  return operations?.length === 1 && !operations[0]!.needsRewriting ? operations[0] : undefined;
 }
 
 export function findOperation(

@@ -98,9 +98,11 @@ export function hooksFor(
   isStream: boolean,
   validate: Validator | undefined,
 ): OperationHooks {
+  const hasForms = Object.values(answers.replies ?? {}).some(({ form }) => form);
   return {
     accept: answers.accept,
     formOf(response) {
+      if (!hasForms) return undefined;
       const { status } = response;
       const form =
         isSuccess(response) && status !== 204 && status !== 205 ? replyFor(answers, status)?.form : undefined;

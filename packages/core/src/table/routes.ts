@@ -46,10 +46,15 @@ export function operationRoutes(
   api: TableApi,
 ): (operation: Operation, route: Route, isStream: boolean) => Route {
   const known = new WeakMap<Route, Map<Operation, Route>>();
+  // Most calls are on the client's own route, so its entry is kept at hand.
+  let last: { route: Route; routes: Map<Operation, Route> } | undefined;
   return (operation, route, isStream) => {
     if (isStream) return { ...route, ...merge(api, operation, route, true) };
-    let routes = known.get(route);
-    if (!routes) known.set(route, (routes = new Map()));
+    if (last?.route !== route) {
+      last = { route, routes: known.get(route) ?? new Map() };
+      known.set(route, last.routes);
+    }
+    const { routes } = last;
     let merged = routes.get(operation);
     if (!merged) routes.set(operation, (merged = { ...route, ...merge(api, operation, route, false) }));
     return merged;

@@ -11,7 +11,7 @@ import type { Client, Route, Target } from "../path/target.js";
 import { draftRequest, type Draft } from "../request/draft.js";
 import { splitQuery } from "../support/url.js";
 import { shapeDraft, withTextHeaders } from "./drafts.js";
-import { findOperation, pathTree, type Match, type PathNode } from "./match.js";
+import { findOperation, findQuickly, pathTree, type Match, type PathNode } from "./match.js";
 import { memberOf } from "./member.js";
 import { compoundSegment } from "./paths.js";
 import { atServer, operationRoutes, type TableApi } from "./routes.js";
@@ -20,6 +20,8 @@ import { isCompound } from "./styles.js";
 import { breakTie, evidenceOf, looksNumeric } from "./ties.js";
 
 type TableRoute = Route & { texts?: string[] };
+
+const NO_VALUES: string[] = [];
 
 /** A call, with its operation's options among its layers. */
 interface Planned {
@@ -56,9 +58,12 @@ export function tableClient(api: TableApi, { adapter, root }: Internals): Target
   }
 
   function find(target: Target, method: string, callOptions: () => Layer): Match | undefined {
+    tree ??= pathTree(table);
+    const operation = target.route.link ? undefined : findQuickly(tree, method, target.path);
+    if (operation) return { operation, values: NO_VALUES };
     const path = pathOf(target, callOptions);
     if (path === undefined) return undefined;
-    return findOperation((tree ??= pathTree(table)), method, path, (operations, values) => {
+    return findOperation(tree, method, path, (operations, values) => {
       const { settings, texts = [], link, query } = target.route as TableRoute;
       return breakTie(operations, values, {
         settings: mergeSettings(settings, callOptions()),
