@@ -5,7 +5,20 @@ import { join } from "node:path";
 import { Extractor, ExtractorConfig } from "@microsoft/api-extractor";
 import { check, root, run, scratch } from "./support.js";
 
-const ENTRIES = ["core", "core/node", "fetch", "axios", "got", "undici", "xml", "testing"];
+const ENTRIES = [
+  "core",
+  "core/node",
+  "fetch",
+  "axios",
+  "got",
+  "undici",
+  "xml",
+  "testing",
+  "plugins",
+  "redis",
+  "otel",
+  "query",
+];
 
 function reportOf(entry) {
   const [name, subpath = ""] = entry.split("/");

@@ -43,6 +43,7 @@ const CORE_ORDER = [
   "plugin.ts",
   "errors.ts",
   "support",
+  "stores",
   "options",
   "types",
   "path",

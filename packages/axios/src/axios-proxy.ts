@@ -1,8 +1,10 @@
 import {
+  inBrowser,
   UsageError,
   WrappingProxy,
   type Answer,
   type BaseFor,
+  type Connection,
   type DynamicClient,
   type Inherited,
   type Options,
@@ -64,6 +66,17 @@ export class AxiosProxy extends WrappingProxy<AxiosTransport> {
   /** Runs the call as one `instance.request()`, so that its interceptors run once. */
   protected override wrapCall(call: WrappedCall): Promise<Answer> {
     return runThrough(this.#instance!, call, this.#hasOwnBase);
+  }
+
+  /** Interceptors run before the plug-ins, so only what lies below them counts. */
+  protected override describeConnection({ transport }: WireRequest<AxiosTransport>): Connection {
+    const config = { ...(this.#instance ?? axios).defaults, ...transport } as AxiosRequestConfig;
+    const { httpAgent, httpsAgent, socketPath, adapter, env, withCredentials } = config;
+    const ownAdapter = [adapter].flat().find((one) => typeof one === "function");
+    const carriers = [httpAgent, httpsAgent, socketPath, ownAdapter, env?.fetch, config.transport].filter(
+      Boolean,
+    );
+    return { carriers, isOpaque: !!withCredentials && inBrowser() };
   }
 
   /** Makes one exchange with axios's adapter, below any interceptors. */

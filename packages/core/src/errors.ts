@@ -134,8 +134,10 @@ export class RedirectError extends RestError {
 /** A size or page limit passed. */
 export class LimitError extends RestError {
   override readonly name = "LimitError";
-  /** The limit, in bytes, pages, headers or levels. */
+  /** The limit, in bytes, pages, headers or levels. For a rate limit, it is the milliseconds that the call had left. */
   declare readonly limit: number;
+  /** For a rate limit, when calls may go again. */
+  declare readonly resetAt?: Date;
 }
 
 /** The call itself is wrong. Nothing was sent, unless a stream broke its `content-length`. */

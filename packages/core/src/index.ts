@@ -26,3 +26,5 @@ export { wrapLibrary } from "./wrap/wrap-library.js";
 export { clientFromTable } from "./table/from-table.js";
 export type * from "./table/options.js";
 export { tableValidator, type SchemaLibrary } from "./table/validation.js";
+export { memoryStore } from "./stores/memory-store.js";
+export type * from "./stores/store.js";

@@ -1,4 +1,4 @@
-import type { Authenticator, WireRequest, WireResponse } from "./wire.js";
+import type { Authenticator, Connection, WireRequest, WireResponse } from "./wire.js";
 
 /** Runs around each exchange, after auth. A plug-in holds its own state, so clients that share one share that too. */
 export interface Plugin {
@@ -36,13 +36,16 @@ export interface ExchangeInfo {
   readonly beforeAuth: RequestHead;
   /** The request that the transport got last for this exchange, after every plug-in. */
   readonly sent?: RequestHead;
+  /** What may name the user besides the request itself. */
+  connection(): Connection;
   /** Runs auth anew on a request that has waited, and keeps what plug-ins have changed in it. */
   authenticate(request: WireRequest): Promise<WireRequest>;
   /**
    * A `next` that outlives the call, for an exchange that is shared or runs in the background. Only `signal` and its
    * own `attemptTimeout` stop it. Each call that its failure is thrown in gets a copy, which is retried as usual.
+   * In place of a signal, which is costly to make, it takes a function that is handed the way to stop it.
    */
-  detach(request: WireRequest, signal: AbortSignal): Promise<WireResponse>;
+  detach(request: WireRequest, signal: AbortSignal | ((abort: () => void) => void)): Promise<WireResponse>;
   /** Makes this attempt the call's last, for a plug-in that has done the retrying itself. */
   endRetries(): void;
 }

@@ -8,7 +8,7 @@ import type { Options } from "./options/options.js";
 import { baseReader } from "./path/base.js";
 import { rootTarget, type Client } from "./path/target.js";
 import type { DynamicClient } from "./types/dynamic-client.js";
-import type { WireRequest, WireResponse } from "./wire.js";
+import type { Connection, WireRequest, WireResponse } from "./wire.js";
 
 /** The base of every adapter. It builds requests and reads responses; a subclass moves the bytes in `send`. */
 export abstract class RestProxy<Transport = object> {
@@ -20,6 +20,7 @@ export abstract class RestProxy<Transport = object> {
       inherited: () => undefined,
       perform,
       send: (request) => this.send(request as WireRequest<Transport>),
+      connectionOf: (request) => this.describeConnection(request as WireRequest<Transport>),
     };
     const client: Client = {
       options: CLIENT_OPTIONS,
@@ -44,6 +45,11 @@ export abstract class RestProxy<Transport = object> {
    * `accept-encoding` and decoding. What it throws becomes a `NetworkError`.
    */
   protected abstract send(request: WireRequest<Transport>): Promise<WireResponse>;
+
+  /** Tells a cache what may name the user besides the request. Default: the settings in `transport`. */
+  protected describeConnection(request: WireRequest<Transport>): Connection {
+    return { carriers: Object.entries(request.transport ?? {}).flat() };
+  }
 
   /** Releases what the proxy created, never what it was handed. */
   async close(): Promise<void> {}

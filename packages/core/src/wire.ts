@@ -75,3 +75,11 @@ export interface Authenticator {
   /** Gets the authenticated request after a 401. `true` sends it once more, unless its body is one-shot. */
   onUnauthorized?(request: WireRequest, response: WireResponse): boolean | Promise<boolean>;
 }
+
+/** What can name the user of an exchange, though the request does not show it. */
+export interface Connection {
+  /** Lasting values that may, such as an agent with a client certificate. Equal ones name the same user. */
+  readonly carriers: readonly unknown[];
+  /** True when it may differ from one request to the next, as with a hook or a browser's cookies. */
+  readonly isOpaque?: boolean;
+}

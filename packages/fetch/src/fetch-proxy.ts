@@ -4,6 +4,7 @@ import {
   RestProxy,
   UsageError,
   type BaseFor,
+  type Connection,
   type DynamicClient,
   type Options,
   type WireRequest,
@@ -54,6 +55,12 @@ export class FetchProxy extends RestProxy<FetchTransport> {
     super(baseUrl, options);
     if (fetch && typeof fetch !== "function") throw new UsageError("the option fetch must be a function.");
     this.#fetch = fetch;
+  }
+
+  /** A fetch of the user's may add credentials. */
+  protected override describeConnection(request: WireRequest<FetchTransport>): Connection {
+    const usual = super.describeConnection(request);
+    return this.#fetch ? { carriers: [...usual.carriers, this.#fetch] } : usual;
   }
 
   /** Makes one exchange. */

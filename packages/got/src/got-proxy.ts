@@ -2,6 +2,7 @@ import {
   UsageError,
   WrappingProxy,
   type BaseFor,
+  type Connection,
   type DynamicClient,
   type Inherited,
   type Options,
@@ -42,6 +43,23 @@ export class GotProxy extends WrappingProxy<GotTransport> {
   /** The instance's defaults. */
   protected inherited(): Inherited | undefined {
     return this.#instance && inheritedOptions(this.#instance);
+  }
+
+  /** got's hooks run after the plug-ins, and may add any credential. */
+  protected override describeConnection(request: WireRequest<GotTransport>): Connection {
+    const { carriers } = super.describeConnection(request);
+    const { options, handlers = [] } = this.#instance?.defaults ?? {};
+    const hooks = [options?.hooks, request.transport?.hooks].flatMap((one) => [
+      one?.beforeRequest,
+      one?.afterResponse,
+      one?.beforeRetry,
+    ]);
+    const isOpaque = handlers.length > 0 || hooks.some((list) => !!list?.length);
+    const { agent, https, request: send } = options ?? {};
+    const own = [agent?.http, agent?.https, agent?.http2, https?.certificate, https?.pfx, send].filter(
+      Boolean,
+    );
+    return { carriers: [...carriers, ...own], isOpaque };
   }
 
   /** Makes one exchange. */

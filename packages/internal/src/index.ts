@@ -7,3 +7,6 @@ export * from "./amendments.js";
 export * from "./mask.js";
 export * from "./query.js";
 export * from "./table-format.js";
+export * from "./locks.js";
+export * from "./store-rules.js";
+export * from "./observe.js";

@@ -4,6 +4,7 @@ import {
   spelledHeaders,
   UsageError,
   type BaseFor,
+  type Connection,
   type DynamicClient,
   type Options,
   type WireRequest,
@@ -45,6 +46,12 @@ export class UndiciProxy extends RestProxy<UndiciTransport> {
       throw new UsageError("the option dispatcher must be an undici Dispatcher.");
     }
     this.#dispatcher = dispatcher;
+  }
+
+  /** A dispatcher of the user's may hold a client certificate. */
+  protected override describeConnection(request: WireRequest<UndiciTransport>): Connection {
+    const usual = super.describeConnection(request);
+    return this.#dispatcher ? { carriers: [...usual.carriers, this.#dispatcher] } : usual;
   }
 
   /** Makes one exchange. */

@@ -1,4 +1,5 @@
 import { AuthError, UsageError, type Answer, type WrappedCall } from "@restproxy/core";
+import { AxiosHeaders } from "axios";
 import type {
   AxiosInstance,
   AxiosRequestConfig,
@@ -6,7 +7,6 @@ import type {
   AxiosResponse,
   InternalAxiosRequestConfig,
 } from "axios";
-import { AxiosHeaders } from "axios";
 import { node } from "../platform.js";
 import { cacheSetting, mayBeAnothers, recordSent } from "./caches.js";
 import { toChanges, toConfig } from "./changes.js";

@@ -7,6 +7,7 @@ import {
   type WireResponse,
 } from "@restproxy/core";
 import { isRedirectStatus, noGetBodyMessage, overSizeMessage } from "@restproxy/internal";
+import axios, { AxiosHeaders } from "axios";
 import type {
   AxiosAdapter,
   AxiosError,
@@ -14,7 +15,6 @@ import type {
   AxiosResponse,
   InternalAxiosRequestConfig,
 } from "axios";
-import axios, { AxiosHeaders } from "axios";
 import { node } from "../platform.js";
 import { customPipe } from "./custom.js";
 import { callFetch, canCallFetch } from "./early-fetch.js";

@@ -1,4 +1,5 @@
 import type { Params } from "../options/options.js";
+import type { Store } from "../stores/store.js";
 
 /** A token, as `onTokenRefreshed` gets it. Saved as JSON, it can be spread into `oauth2RefreshToken`'s options. */
 export interface Token {
@@ -24,8 +25,16 @@ export interface TokenInput {
   tokenType?: string;
 }
 
+/** Shares one token among processes. The two options go together. */
+export interface SharingOptions {
+  /** Where the token is kept, and whose lock lets one process at a time renew it. */
+  store?: Store;
+  /** The token's key in the store. Give each user and scope a key of its own. */
+  storeKey?: string;
+}
+
 /** The options that the two OAuth2 grants share. */
-export interface OAuth2Options {
+export interface OAuth2Options extends SharingOptions {
   /** The authorization server's token endpoint. */
   tokenUrl: string | URL;
   /** The client's id. */

@@ -1,9 +1,16 @@
 import { TOKEN_TIMEOUT } from "../delivery/auth-context.js";
 import { UsageError } from "../errors.js";
 import { Scope } from "../support/scope.js";
-import type { Authenticator } from "../wire.js";
+import type { AuthContext, Authenticator } from "../wire.js";
 import { requireKnown, requireText } from "./credentials.js";
-import type { ClientCredentialsOptions, RefreshTokenOptions, Token, TokenInput } from "./oauth2-options.js";
+import type {
+  ClientCredentialsOptions,
+  RefreshTokenOptions,
+  SharingOptions,
+  Token,
+  TokenInput,
+} from "./oauth2-options.js";
+import { tokenSource } from "./shared-tokens.js";
 import { tokenCache, TokenFailure } from "./token-cache.js";
 import { tokenRequester } from "./token-request.js";
 import { fitsHeader, readToken } from "./token-response.js";
@@ -19,6 +26,8 @@ const COMMON = [
   "clientAuth",
   "scheme",
   "client",
+  "store",
+  "storeKey",
 ];
 
 function toToken({ accessToken, tokenType, expiresAt }: TokenInput): Token {
@@ -34,9 +43,10 @@ export function oauth2ClientCredentials(options: ClientCredentialsOptions): Auth
   const { clientSecret, scheme = "Bearer", expiryBuffer, onTokenRefreshed } = options;
   requireText(clientSecret, "clientSecret");
   const request = tokenRequester(options);
+  const fetch = async (context: AuthContext): Promise<Token> =>
+    readToken(await request({ grant_type: "client_credentials" }, context), [clientSecret]);
   return tokenCache({
-    fetchToken: async (context) =>
-      readToken(await request({ grant_type: "client_credentials" }, context), [clientSecret]),
+    source: tokenSource({ fetch }, options),
     identity: `${options.tokenUrl} ${options.clientId}`,
     schemeOf: () => scheme,
     expiryBuffer,
@@ -54,16 +64,16 @@ export function oauth2RefreshToken(options: RefreshTokenOptions): Authenticator 
     "tokenType",
   ]);
   const { clientSecret, accessToken, scheme = "Bearer", expiryBuffer, onTokenRefreshed } = options;
-  let refreshToken = requireText(options.refreshToken, "refreshToken");
+  const given = requireText(options.refreshToken, "refreshToken");
   const request = tokenRequester(options);
+  async function fetch(context: AuthContext, refreshToken: string | undefined): Promise<Token> {
+    const answer = await request({ grant_type: "refresh_token", refresh_token: refreshToken }, context);
+    const token = readToken(answer, [clientSecret, refreshToken]);
+    return { ...token, refreshToken: token.refreshToken ?? refreshToken };
+  }
   return tokenCache({
-    async fetchToken(context) {
-      const answer = await request({ grant_type: "refresh_token", refresh_token: refreshToken }, context);
-      const token = readToken(answer, [clientSecret, refreshToken]);
-      refreshToken = token.refreshToken ?? refreshToken;
-      return { ...token, refreshToken };
-    },
-    identity: `${options.tokenUrl} ${options.clientId} ${refreshToken}`,
+    source: tokenSource({ fetch, given }, options),
+    identity: `${options.tokenUrl} ${options.clientId} ${options.storeKey ?? given}`,
     schemeOf: () => scheme,
     initial: accessToken
       ? toToken({ ...options, accessToken: requireText(accessToken, "accessToken") })
@@ -76,26 +86,27 @@ export function oauth2RefreshToken(options: RefreshTokenOptions): Authenticator 
 /** Gets tokens from a function of your own. Its `signal` fires after 30 s, and for no caller's abort. */
 export function oauth2Token(
   provide: (signal: AbortSignal) => TokenInput | Promise<TokenInput>,
-  options: { expiryBuffer?: number } = {},
+  options: SharingOptions & { expiryBuffer?: number } = {},
 ): Authenticator {
   if (typeof provide !== "function")
     throw new UsageError("oauth2Token() takes a function that gives a token.");
-  requireKnown(options, "oauth2Token", ["expiryBuffer"]);
+  requireKnown(options, "oauth2Token", ["expiryBuffer", "store", "storeKey"]);
+  async function fetch(): Promise<Token> {
+    const scope = new Scope();
+    scope.startTimer(TOKEN_TIMEOUT, "a token request");
+    try {
+      const token = await scope.race(Promise.resolve(provide(scope.signal)));
+      if (!fitsHeader(token?.accessToken)) throw new TokenFailure("the function gave no usable accessToken.");
+      return toToken(token);
+    } catch (error) {
+      throw scope.aborted ? new TokenFailure("the function took more than 30 s.") : error;
+    } finally {
+      scope.end();
+    }
+  }
   return tokenCache({
-    async fetchToken() {
-      const scope = new Scope();
-      scope.startTimer(TOKEN_TIMEOUT, "a token request");
-      try {
-        const token = await scope.race(Promise.resolve(provide(scope.signal)));
-        if (!fitsHeader(token?.accessToken))
-          throw new TokenFailure("the function gave no usable accessToken.");
-        return toToken(token);
-      } catch (error) {
-        throw scope.aborted ? new TokenFailure("the function took more than 30 s.") : error;
-      } finally {
-        scope.end();
-      }
-    },
+    source: tokenSource({ fetch }, options),
+    identity: options.storeKey,
     // Some servers take the scheme only as the RFC spells it, though they issue "bearer".
     schemeOf: ({ tokenType }) => tokenType.replace(/^bearer$/i, "Bearer"),
     expiryBuffer: options.expiryBuffer,

@@ -2,6 +2,7 @@ import { AuthError, UsageError } from "../errors.js";
 import { Scope } from "../support/scope.js";
 import type { AuthContext, Authenticator, WireRequest } from "../wire.js";
 import type { Token } from "./oauth2-options.js";
+import type { Obtained, TokenSource } from "./token-source.js";
 
 /** A token request that failed. Each waiting call makes an `AuthError` of its own from it, to name that call. */
 export class TokenFailure extends Error {
@@ -14,7 +15,7 @@ export class TokenFailure extends Error {
 }
 
 interface CacheOptions {
-  fetchToken(context: AuthContext): Promise<Token>;
+  source: TokenSource;
   /** The scheme of the header. */
   schemeOf(token: Token): string;
   /** Names the user, whatever the token. */
@@ -45,7 +46,7 @@ function isRefusal(error: unknown): boolean {
 
 /** An authenticator that keeps one token, and fetches the next once for all the calls that need it. */
 export function tokenCache({
-  fetchToken,
+  source,
   schemeOf,
   identity,
   initial,
@@ -70,16 +71,24 @@ export function tokenCache({
     };
   }
 
+  /** True for a token from the store that is fresh, and is not the one which the server has refused. */
+  function isUsable({ token, fetchedAt }: Obtained): boolean {
+    const { header, staleAt } = cache(token, fetchedAt);
+    return Date.now() < staleAt && !(current?.validUntil === 0 && current.header === header);
+  }
+
   async function renew(context: AuthContext): Promise<Cached> {
-    let token: Token;
+    let obtained: Obtained;
     try {
-      token = await fetchToken(context);
+      obtained = await source(context, isUsable);
     } finally {
       pending = undefined;
     }
     // In force before the callback runs, so that it survives a throw.
-    const fresh = cache(token, Date.now());
+    const { token, fetchedAt, isFound } = obtained;
+    const fresh = cache(token, fetchedAt);
     current = fresh;
+    if (isFound) return fresh;
     try {
       fresh.savingUntil = Date.now() + 30_000;
       await onTokenRefreshed?.(token);
@@ -103,16 +112,16 @@ export function tokenCache({
   async function nextOrCurrent(context: AuthContext): Promise<Cached> {
     const old = current;
     // Once there is a new token, an error is that of `onTokenRefreshed`, which the caller must hear of.
-    const isUsable = (): boolean => !!old && old === current && Date.now() < old.validUntil;
+    const isValid = (): boolean => !!old && old === current && Date.now() < old.validUntil;
     const renewal = next(context);
-    if (!old || !isUsable()) return renewal;
+    if (!old || !isValid()) return renewal;
 
     const waiting = new Scope();
     const patience = waiting.sleep(Math.min((old.validUntil - Date.now()) / 2, LONGEST_EARLY_WAIT));
     try {
-      return await Promise.race([renewal, patience.then(() => (isUsable() ? old : renewal))]);
+      return await Promise.race([renewal, patience.then(() => (isValid() ? old : renewal))]);
     } catch (error) {
-      if (isUsable() && !isRefusal(error)) return old;
+      if (isValid() && !isRefusal(error)) return old;
       throw error;
     } finally {
       waiting.end();

@@ -18,7 +18,7 @@ import { validate } from "../response/schema.js";
 import { claim } from "../support/claim.js";
 import { checkMethod } from "../support/methods.js";
 import { Scope } from "../support/scope.js";
-import type { WireRequest, WireResponse } from "../wire.js";
+import type { Connection, WireRequest, WireResponse } from "../wire.js";
 import type { Call } from "./perform.js";
 import type { Reply } from "./stream-reply.js";
 
@@ -31,6 +31,7 @@ export interface Adapter {
   inherited(method: string): Layer | undefined;
   perform(call: Call): Promise<Reply>;
   send(request: WireRequest): Promise<WireResponse>;
+  connectionOf(request: WireRequest): Connection;
 }
 
 /** Lets a generated client's table change a call's draft. */
@@ -108,6 +109,7 @@ export async function runCall(
       template,
       trail,
       send: adapter.send,
+      connectionOf: adapter.connectionOf,
     };
     const cookies = new CallCookies();
 

@@ -1,4 +1,5 @@
 import { RestError, TimeoutError } from "../errors.js";
+import type { ExchangeInfo } from "../plugin.js";
 import { isSource, watch } from "../support/chunks.js";
 import type { Scope } from "../support/scope.js";
 import type { WireResponse } from "../wire.js";
@@ -29,12 +30,13 @@ export function toCallsError(error: unknown, attempt: Attempt): unknown {
 /** Runs `forward` in a lifetime of its own, which ends with the response's body. */
 export async function detached(
   forward: (scope: Scope, terms: Terms) => Promise<WireResponse>,
-  signal: AbortSignal,
+  signal: Parameters<ExchangeInfo["detach"]>[1],
   terms: Terms,
 ): Promise<WireResponse> {
   const attempt = new Attempt(undefined, terms.settings.retry?.attemptTimeout);
   attempt.pause();
-  attempt.follow(signal);
+  if (typeof signal === "function") signal(() => attempt.abort());
+  else attempt.follow(signal);
   attempt.onAbort(shared);
   try {
     const response = await forward(attempt, withoutCall(terms, attempt));

@@ -2,9 +2,10 @@ import { UsageError } from "../errors.js";
 import type { ExchangeInfo, RequestHead } from "../plugin.js";
 import { canResend } from "../request/sources.js";
 import { isSource } from "../support/chunks.js";
+import { inBrowser } from "../support/runtime.js";
 import type { Scope } from "../support/scope.js";
 import { originOf } from "../support/url.js";
-import type { WireRequest, WireResponse } from "../wire.js";
+import type { Connection, WireRequest, WireResponse } from "../wire.js";
 import { attemptOf, type Attempt } from "./attempt.js";
 import { detached, toCallsError } from "./detached.js";
 import type { Outgoing, Step, Terms } from "./step.js";
@@ -36,6 +37,22 @@ async function sendTimed(send: Step, request: Outgoing, scope: Scope, terms: Ter
 
 function headOf({ method, url, headers }: Outgoing): RequestHead {
   return { method, url, headers: { ...headers } };
+}
+
+/** True where a browser adds its cookies: to the page's own origin, and to others when it is asked to. */
+function getsBrowserCookies({ url, transport }: WireRequest): boolean {
+  const { credentials, withCredentials } = (transport ?? {}) as {
+    credentials?: string;
+    withCredentials?: boolean;
+  };
+  if (!inBrowser() || credentials === "omit") return false;
+  return credentials === "include" || !!withCredentials || originOf(url) === globalThis.location?.origin;
+}
+
+function connectionOf(request: WireRequest, terms: Terms): Connection {
+  const connection = terms.connectionOf(request);
+  const isOpaque = !!terms.callOptions.transport || getsBrowserCookies(request);
+  return isOpaque ? { ...connection, isOpaque } : connection;
 }
 
 const NO_CONTEXT = /* @__PURE__ */ Object.freeze({});
@@ -93,6 +110,7 @@ export function withPlugins(send: Step): Step {
         get sent() {
           return sent && headOf(sent);
         },
+        connection: () => connectionOf(given, terms),
         authenticate: async (changed) =>
           signing ? toWire(await signing.renew(fromWire(changed, request), scope), scope, terms) : changed,
         detach: (changed, signal) =>

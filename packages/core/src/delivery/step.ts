@@ -5,7 +5,7 @@ import type { ResendReason } from "../plugin.js";
 import type { BuiltRequest } from "../request/build.js";
 import type { Scope } from "../support/scope.js";
 import type { Sent } from "../support/secrets.js";
-import type { Authenticator, WireRequest, WireResponse } from "../wire.js";
+import type { Authenticator, Connection, WireRequest, WireResponse } from "../wire.js";
 
 /** A request on its way down the steps. */
 export interface Outgoing extends BuiltRequest {
@@ -53,6 +53,7 @@ export interface Terms {
   readonly isDetached?: boolean;
   /** The adapter's. */
   readonly send: (request: WireRequest) => Promise<WireResponse>;
+  readonly connectionOf: (request: WireRequest) => Connection;
 }
 
 /** One step of delivery. Each wraps the next, and is made anew for each call, so it can keep state of its own. */

@@ -1,0 +1,65 @@
+// Stores, tokens and limits across real processes, over files and a real Redis.
+import assert from "node:assert/strict";
+import { cache, rateLimit } from "@restproxy/plugins";
+import { redisStore } from "@restproxy/redis";
+import { storeCases } from "@restproxy/testing";
+import { createClient } from "@restproxy/undici";
+import { KINDS } from "../../test/support/limited-servers.js";
+import { startRedis } from "../servers.js";
+import { check, scratch } from "../support.js";
+import { connectRedis, LIBRARIES } from "./clients.js";
+import { useAllowance } from "./limits.js";
+import { outliveLease, rotate } from "./tokens.js";
+import { listen, startWorker } from "./workers.js";
+
+console.warn = () => {};
+const redis = await startRedis();
+
+for (const library of LIBRARIES) {
+  const clients = [await connectRedis(library, redis.url), await connectRedis(library, redis.url)];
+  let opened = 0;
+  const open = (prefix = `${library}${opened++}:`) => clients.map((client) => redisStore(client, { prefix }));
+  for (const { name, run } of storeCases(() => open())) await check(`${library}: ${name}`, run);
+  await check(`${library}: a cache is shared, and so is a change`, async () => {
+    let count = 0;
+    const url = await listen((_, response) =>
+      response.writeHead(200, { "cache-control": "max-age=60" }).end(`${++count}`),
+    );
+    const [a, b] = open().map((store) => createClient(url, { as: "text", plugins: [cache({ store })] }));
+    assert.deepEqual([await a.get(), await b.get(), await b.post(), await a.get()], ["1", "1", "2", "3"]);
+  });
+}
+
+function burstAlone(url, count) {
+  const api = createClient(url, { retry: false, plugins: [rateLimit()] });
+  return Promise.all(Array.from({ length: count }, (_, index) => api.items(index).get()));
+}
+const workers = await Promise.all(
+  [0, 1, 2, 3].map((index) => startWorker({ redis: redis.url, library: LIBRARIES[index % 3] })),
+);
+const burstTogether = (url, count) =>
+  Promise.all(workers.map((worker) => worker.ask("burst", { url, count: count / 4 })));
+// The starts are spread, so that one server's burst does not delay another's.
+const later = (index) => new Promise((resolve) => setTimeout(resolve, index * 270));
+await Promise.all([
+  ...KINDS.map((kind, index) =>
+    later(index).then(() => check(`${kind}, one process`, () => useAllowance(kind, burstAlone))),
+  ),
+  ...KINDS.map((kind, index) =>
+    later(index + 0.5).then(() => check(`${kind}, four processes`, () => useAllowance(kind, burstTogether))),
+  ),
+  check("files: a live holder keeps its lock", () => outliveLease({ folder: scratch({}) })),
+  check("Redis: a live holder keeps its lock", () => outliveLease({ redis: redis.url })),
+]);
+for (const worker of workers) worker.kill();
+
+const durable = await startRedis(true);
+await Promise.all([
+  check("files: nobody is signed out", () => rotate({ folder: scratch({}) })),
+  check("Redis, which crashes five times: nobody is signed out", () =>
+    rotate({ redis: durable.url }, durable.crashAndRestart),
+  ),
+]);
+await Promise.all([redis.stop(), durable.stop()]);
+// The clients would go on trying to reconnect.
+process.exit();

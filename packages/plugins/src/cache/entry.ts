@@ -1,0 +1,195 @@
+// A stored response, and the rules of RFC 9111 and RFC 5861 for keeping and using it.
+import type { WireRequest, WireResponse } from "@restproxy/core";
+import { fieldOf } from "../support/responses.js";
+import { ageOf, dateOf, deltaOf, directivesOf, isSameTag, namesIn, type Directives } from "./fields.js";
+
+export interface Entry {
+  status: number;
+  statusText?: string;
+  headers: Record<string, string>;
+  /** When its age was 0, by our clock. */
+  bornAt: number;
+  /** In milliseconds, or `null` where the server gave none. */
+  lifetime: number | null;
+  /** A digest of the request's values for the fields that `Vary` names, or `""`. */
+  variant: string;
+  body: Uint8Array;
+}
+
+/** RFC 9110, section 15.1: these may be kept with no word from the server. */
+const CACHEABLE_STATUSES = [200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501];
+const UNDERSTOOD_STATUSES = [
+  ...CACHEABLE_STATUSES,
+  201,
+  202,
+  302,
+  303,
+  307,
+  400,
+  401,
+  403,
+  500,
+  502,
+  503,
+  504,
+];
+/** Section 3.1's fields of one connection, and those that hold a credential. */
+const NEVER_STORED =
+  /^(connection|keep-alive|te|transfer-encoding|upgrade|proxy-(connection|auth.*)|set-cookie2?|authorization|authentication-info)$/;
+/** These describe the stored bytes, which a 304 does not change (section 3.2). */
+const NEVER_UPDATED = ["content-length", "content-encoding", "content-range"];
+/** How long an entry with a validator is kept past its freshness. */
+const KEPT_FOR_VALIDATION = 7 * 86_400_000;
+const KEPT_FOR_MAX_STALE = 3_600_000;
+
+const parsed = /* @__PURE__ */ new WeakMap<Entry, Directives>();
+
+function rulesOf(entry: Entry): Directives {
+  if (!parsed.has(entry)) parsed.set(entry, directivesOf(entry.headers["cache-control"]));
+  return parsed.get(entry)!;
+}
+
+function hasValidator({ headers }: Pick<WireResponse, "headers">): boolean {
+  return !!(headers.etag || headers["last-modified"]);
+}
+
+/** Section 3. A body that is still coded would be wrong for a caller who asks for it decoded. */
+export function mayStore(
+  response: Pick<WireResponse, "status" | "headers">,
+  ttl: number | undefined,
+): boolean {
+  const { status, headers } = response;
+  if (!headers["cache-control"] && !headers.expires && !ttl && !hasValidator(response)) return false;
+  if (status < 200 || status === 206 || status === 304) return false;
+  if (namesIn(fieldOf(response, "content-encoding")).some((name) => name !== "identity")) return false;
+  if (namesIn(fieldOf(response, "vary")).includes("*")) return false;
+  const rules = directivesOf(fieldOf(response, "cache-control"));
+  if (rules.has("must-understand") ? !UNDERSTOOD_STATUSES.includes(status) : rules.has("no-store"))
+    return false;
+  if (rules.has("max-age") || headers.expires !== undefined) return true;
+  const isCacheable = CACHEABLE_STATUSES.includes(status) || rules.has("public") || rules.has("private");
+  return (
+    isCacheable &&
+    (!!ttl || hasValidator(response) || rules.has("stale-if-error") || rules.has("stale-while-revalidate"))
+  );
+}
+
+function storedHeaders(response: WireResponse): Record<string, string> {
+  const ofConnection = namesIn(fieldOf(response, "connection"));
+  const names = Object.keys(response.headers).filter(
+    (name) =>
+      response.headers[name] !== undefined && !NEVER_STORED.test(name) && !ofConnection.includes(name),
+  );
+  return Object.fromEntries(names.map((name) => [name, fieldOf(response, name)!]));
+}
+
+/** Sections 4.2.1 and 4.2.3. */
+function timesOf(
+  headers: Entry["headers"],
+  sentAt: number,
+  receivedAt: number,
+): Pick<Entry, "bornAt" | "lifetime"> {
+  const date = dateOf(headers.date) ?? receivedAt;
+  const bornAt = Math.min(date, sentAt - ageOf(headers.age));
+  const maxAge = directivesOf(headers["cache-control"]).get("max-age");
+  if (maxAge !== undefined) return { bornAt, lifetime: deltaOf(maxAge) ?? 0 };
+  if (headers.expires !== undefined)
+    return { bornAt, lifetime: Math.max((dateOf(headers.expires) ?? 0) - date, 0) };
+  // `ttl` is the user's own lifetime, so it counts from now, whatever the server's clock says.
+  return { bornAt: receivedAt - ageOf(headers.age), lifetime: null };
+}
+
+export function newEntry(
+  response: WireResponse,
+  body: Uint8Array,
+  sentAt: number,
+  receivedAt: number,
+): Entry {
+  const headers = storedHeaders(response);
+  const times = timesOf(headers, sentAt, receivedAt);
+  headers.date ??= new Date(receivedAt).toUTCString();
+  return { status: response.status, statusText: response.statusText, headers, ...times, variant: "", body };
+}
+
+/** Section 4.3.4: true if a 304, or the answer to a HEAD, is about this entry. */
+export function isAbout(response: WireResponse, { headers }: Entry): boolean {
+  const [tag, modified] = [fieldOf(response, "etag"), fieldOf(response, "last-modified")];
+  if (tag && headers.etag) return isSameTag(tag, headers.etag);
+  return !modified || !headers["last-modified"] || modified === headers["last-modified"];
+}
+
+/** An entry with a 304's headers merged in. */
+export function freshened(entry: Entry, response: WireResponse, sentAt: number, receivedAt: number): Entry {
+  const kept = Object.entries(entry.headers).filter(([name]) => name !== "age" && name !== "date");
+  const updates = Object.entries(storedHeaders(response)).filter(([name]) => !NEVER_UPDATED.includes(name));
+  return newEntry(
+    { ...entry, headers: Object.fromEntries([...kept, ...updates]) },
+    entry.body,
+    sentAt,
+    receivedAt,
+  );
+}
+
+/** How much longer it is fresh. Below 0, it has been stale for that long. */
+export function freshFor({ bornAt, lifetime }: Entry, ttl: number | undefined, now: number): number {
+  return bornAt + (lifetime ?? ttl ?? 0) - now;
+}
+
+/** How long a store should keep it. */
+export function keptFor(entry: Entry, ttl: number | undefined, now: number): number {
+  const rules = rulesOf(entry);
+  const grace = ["stale-while-revalidate", "stale-if-error"].map((name) => deltaOf(rules.get(name)) ?? 0);
+  return (
+    Math.max(freshFor(entry, ttl, now), 0) +
+    Math.max(...grace, hasValidator(entry) ? KEPT_FOR_VALIDATION : KEPT_FOR_MAX_STALE)
+  );
+}
+
+/** Section 4.2.4. */
+function mayBeStale(entry: Entry): boolean {
+  return !rulesOf(entry).has("no-cache") && !rulesOf(entry).has("must-revalidate");
+}
+
+/** Whether an entry can answer a request with these directives, perhaps while it is refreshed. */
+export function useOf(
+  entry: Entry,
+  asked: Directives,
+  ttl: number | undefined,
+  now: number,
+): "hit" | "refresh" | "stale" | "request" {
+  const left = freshFor(entry, ttl, now);
+  const isFresh = left > 0 && !rulesOf(entry).has("no-cache");
+  if (asked.size) {
+    const isTooOld = asked.has("max-age") && now - entry.bornAt >= (deltaOf(asked.get("max-age")) ?? 0);
+    const endsTooSoon = asked.has("min-fresh") && left < (deltaOf(asked.get("min-fresh")) ?? Infinity);
+    if (asked.has("no-cache") || isTooOld || endsTooSoon) return isFresh ? "request" : "stale";
+  }
+  if (isFresh) return "hit";
+  if (!mayBeStale(entry)) return "stale";
+  const maxStale = asked.get("max-stale");
+  if (maxStale === "" || -left < (deltaOf(maxStale) ?? 0)) return "hit";
+  return !asked.has("max-age") && -left < (deltaOf(rulesOf(entry).get("stale-while-revalidate")) ?? 0)
+    ? "refresh"
+    : "stale";
+}
+
+/** RFC 5861, section 4. */
+export function mayCoverError(entry: Entry, asked: Directives, ttl: number | undefined): boolean {
+  const grace = deltaOf(asked.get("stale-if-error"));
+  if (grace === undefined && (asked.has("no-cache") || asked.has("max-age"))) return false;
+  const allowed = grace ?? deltaOf(rulesOf(entry).get("stale-if-error"));
+  return allowed !== undefined && mayBeStale(entry) && -freshFor(entry, ttl, Date.now()) < allowed;
+}
+
+/** Section 4.3.2: true if the caller's own condition says that it has this entry already. */
+export function isKnownTo({ headers: asked }: WireRequest, { status, headers, bornAt }: Entry): boolean {
+  const [tags, since] = [asked["if-none-match"], asked["if-modified-since"]];
+  if (status !== 200 || (tags === undefined && since === undefined)) return false;
+  if (tags !== undefined)
+    return (
+      tags === "*" ||
+      (!!headers.etag &&
+        (tags.match(/(W\/)?"[^"]*"|[^,\s]+/g) ?? []).some((tag) => isSameTag(tag, headers.etag!)))
+    );
+  return (dateOf(headers["last-modified"] ?? headers.date) ?? bornAt) <= (dateOf(since) ?? -Infinity);
+}

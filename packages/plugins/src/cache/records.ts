@@ -1,0 +1,76 @@
+// The cache's records in a store. Every later release must read version 1.
+import { bytesOf, textFrom } from "../support/digest.js";
+import type { Entry } from "./entry.js";
+
+/**
+ * Stands for one URL's entries, or for the whole cache, as they are now. Entries name the stamps that they were fetched
+ * under, so removing or replacing one forgets them all, though a store cannot list its keys.
+ */
+export interface Stamp {
+  id: string;
+  /** When the store will drop it. */
+  until: number;
+}
+
+/** The variants of one URL for one credential, the newest first. */
+export interface Variants {
+  stamps: string;
+  entries: Entry[];
+}
+
+const NEWLINE = 10;
+
+export function encodeStamp({ id, until }: Stamp): Uint8Array {
+  return bytesOf(JSON.stringify({ format: "restproxy-stamp", version: 1, id, until }));
+}
+
+export function decodeStamp(bytes: Uint8Array): Stamp | undefined {
+  try {
+    const { format, version, id, until } = JSON.parse(textFrom(bytes));
+    return format === "restproxy-stamp" && version === 1 && typeof id === "string"
+      ? { id, until }
+      : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function joinBytes(parts: Uint8Array[]): Uint8Array {
+  const joined = new Uint8Array(parts.reduce((sum, { length }) => sum + length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    joined.set(part, offset);
+    offset += part.length;
+  }
+  return joined;
+}
+
+/** A line of JSON, in which each entry has its body's length, and then the bodies. */
+export function encodeVariants({ stamps, entries }: Variants): Uint8Array {
+  const heads = entries.map((entry) => ({ ...entry, body: entry.body.length }));
+  const line = JSON.stringify({ format: "restproxy-cache", version: 1, stamps, entries: heads });
+  return joinBytes([bytesOf(`${line}\n`), ...entries.map(({ body }) => body)]);
+}
+
+function isWhole({ status, headers, bornAt, lifetime, variant }: Entry): boolean {
+  return (
+    [status, bornAt, lifetime ?? 0].every(Number.isFinite) &&
+    [variant, ...Object.values(headers)].every((text) => typeof text === "string")
+  );
+}
+
+/** Gives `undefined` for a record that is torn or foreign. */
+export function decodeVariants(bytes: Uint8Array): Variants | undefined {
+  try {
+    let offset = bytes.indexOf(NEWLINE) + 1;
+    const { format, version, stamps, entries: heads } = JSON.parse(textFrom(bytes.subarray(0, offset)));
+    const entries = (heads as (Omit<Entry, "body"> & { body: number })[]).map((head) => ({
+      ...head,
+      body: bytes.subarray(offset, (offset += head.body)),
+    }));
+    const isOurs = format === "restproxy-cache" && version === 1;
+    return isOurs && offset === bytes.length && entries.every(isWhole) ? { stamps, entries } : undefined;
+  } catch {
+    return undefined;
+  }
+}

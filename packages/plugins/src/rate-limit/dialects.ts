@@ -1,0 +1,125 @@
+// Reads what a response says of the allowance, in each dialect of headers. Junk is ignored.
+import type { WireResponse } from "@restproxy/core";
+import { parseHttpDate } from "@restproxy/internal";
+import { parseList, type Item } from "structured-headers";
+import { fieldOf } from "../support/responses.js";
+import type { RateLimitOptions, RateReading } from "./options.js";
+
+/** What one exchange has shown. */
+export interface Lesson {
+  reading?: RateReading;
+  /** Set when the request was refused for the limit: how long everyone must wait. */
+  holdFor?: number;
+  /** The server's name for the bucket. */
+  bucket?: string;
+}
+
+/** The least wait after a refusal, and the wait where a server states none. */
+const A_SECOND = 1000;
+/** A reset that is further off is junk. */
+const LONGEST_RESET = 366 * 86_400_000;
+const UNITS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
+
+function numberOf(text: string | undefined): number | undefined {
+  return text !== undefined && /^\s*\d+(\.\d+)?\s*$/.test(text) ? Number(text) : undefined;
+}
+
+/** A time is judged by the server's clock, which may differ from ours. */
+function timeUntil(time: number, response: WireResponse): number {
+  return Math.max(time - (parseHttpDate(fieldOf(response, "date")) ?? Date.now()), 0);
+}
+
+/** Seconds left, epoch seconds or milliseconds, a date, or a duration such as `6m0s`. */
+function resetOf(text: string | undefined, response: WireResponse): number | undefined {
+  if (text === undefined) return undefined;
+  const number = numberOf(text);
+  if (number !== undefined)
+    return number < 1e9 ? number * 1000 : timeUntil(number < 1e12 ? number * 1000 : number, response);
+  if (/^(\d+(\.\d+)?(ms|[smhd]))+$/.test(text))
+    return [...text.matchAll(/([\d.]+)(ms|[smhd])/g)].reduce(
+      (sum, [, count, unit]) => sum + Number(count) * UNITS[unit!]!,
+      0,
+    );
+  const time = /^\d{4}-\d\d-\d\dT/.test(text) ? Date.parse(text) : parseHttpDate(text);
+  return time ? timeUntil(time, response) : undefined;
+}
+
+function toReading(remaining: unknown, resetIn: unknown = A_SECOND): RateReading | undefined {
+  if (typeof remaining !== "number" || !(remaining >= 0 && remaining < Infinity)) return undefined;
+  const isSane = typeof resetIn === "number" && resetIn >= 0 && resetIn <= LONGEST_RESET;
+  return { remaining: Math.floor(remaining), resetIn: isSane ? resetIn : A_SECOND };
+}
+
+function listOf(text: string | undefined): Item[] {
+  try {
+    return parseList(text ?? "") as Item[];
+  } catch {
+    return [];
+  }
+}
+
+/** The IETF's `RateLimit` header: `"name";r=50;t=30`, or the older `limit=100, remaining=99, reset=60`. */
+function ietfReadings(text: string, response: WireResponse): (RateReading | undefined)[] {
+  const member = (name: string): string | undefined =>
+    new RegExp(`(?:^|,)\\s*${name}=([^,;]*)`).exec(text)?.[1];
+  if (member("remaining"))
+    return [toReading(numberOf(member("remaining")), resetOf(member("reset"), response))];
+  const policies = new Map(
+    listOf(fieldOf(response, "ratelimit-policy")).map(([name, terms]) => [`${name}`, terms]),
+  );
+  return listOf(text).map(([name, terms]) => {
+    const policy = policies.get(`${name}`);
+    // A quota may be of bytes, which is not ours to count.
+    if (`${policy?.get("qu") ?? "requests"}` !== "requests") return undefined;
+    const seconds = terms.get("t") ?? policy?.get("w");
+    return toReading(terms.get("r"), typeof seconds === "number" ? seconds * 1000 : undefined);
+  });
+}
+
+/** The header of what remains, then those of the reset, the best first. */
+const HEADER_SETS = [
+  ["ratelimit-remaining", "ratelimit-reset"],
+  ["x-ratelimit-remaining", "x-ratelimit-reset-after", "x-ratelimit-reset"],
+  ["x-rate-limit-remaining", "x-rate-limit-reset"],
+  ["x-ratelimit-remaining-requests", "x-ratelimit-reset-requests"],
+] as const;
+
+/** Of several limits, the tightest binds. */
+function tighter(a: RateReading | undefined, b: RateReading | undefined): RateReading | undefined {
+  if (!a || !b) return a ?? b;
+  if (a.remaining !== b.remaining) return a.remaining < b.remaining ? a : b;
+  return a.resetIn >= b.resetIn ? a : b;
+}
+
+function readingOf(response: WireResponse): RateReading | undefined {
+  const ietf = fieldOf(response, "ratelimit");
+  let reading = ietf ? ietfReadings(ietf, response).reduce(tighter, undefined) : undefined;
+  for (const names of HEADER_SETS) {
+    const remaining = numberOf(fieldOf(response, names[0]));
+    // A server that sends two dialects says the same in each, and the earlier ones are the more exact.
+    if (remaining === undefined || remaining === reading?.remaining) continue;
+    const resets = names.slice(1).map((name) => resetOf(fieldOf(response, name), response));
+    reading = tighter(
+      reading,
+      toReading(
+        remaining,
+        resets.find((reset) => reset !== undefined),
+      ),
+    );
+  }
+  return reading;
+}
+
+export function lessonOf(response: WireResponse, read: RateLimitOptions["read"]): Lesson {
+  const own = read?.(response);
+  const reading = (own && toReading(own.remaining, own.resetIn)) ?? readingOf(response);
+  const bucket = fieldOf(response, "x-ratelimit-resource") ?? fieldOf(response, "x-ratelimit-bucket");
+  if (response.status !== 429 && response.status !== 403) return { reading, bucket };
+
+  const asked = resetOf(fieldOf(response, "retry-after"), response);
+  const untilReset = reading?.remaining === 0 ? reading.resetIn : undefined;
+  const wait = asked !== undefined && asked <= LONGEST_RESET ? asked : untilReset;
+  // GitHub refuses with 403 too, and then says for how long.
+  if (response.status === 403 && wait === undefined) return { reading, bucket };
+  return { reading, bucket, holdFor: Math.max(wait ?? 0, A_SECOND) };
+}
