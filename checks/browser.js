@@ -1,29 +1,9 @@
 // A page in headless Chromium calls a second origin, through the fetch and axios packages.
 import assert from "node:assert/strict";
-import { execSync } from "node:child_process";
-import { existsSync } from "node:fs";
-import { delimiter, join } from "node:path";
 import { build } from "esbuild";
-import { chromium } from "playwright-core";
+import { launchChromium } from "./chromium.js";
 import { listen, startApi } from "./server.js";
 import { check, root } from "./support.js";
-
-function findChromium() {
-  const names = ["chromium", "chromium-browser", "google-chrome"];
-  const paths = process.env.PATH.split(delimiter).flatMap((folder) =>
-    names.map((name) => join(folder, name)),
-  );
-  return process.env.CHROMIUM ?? paths.find(existsSync);
-}
-
-if (!findChromium()) {
-  const sudo = process.getuid?.() === 0 ? "" : "sudo ";
-  const env = { ...process.env, DEBIAN_FRONTEND: "noninteractive" };
-  execSync(`${sudo}apt-get update -qq && ${sudo}apt-get install -y -qq chromium`, {
-    stdio: ["ignore", "ignore", "inherit"],
-    env,
-  });
-}
 
 const contents = `
   import * as viaFetch from "@restproxy/fetch";
@@ -58,13 +38,7 @@ const site = await listen(({ url }, response) => {
   response.setHeader("content-type", `text/${url === "/" ? "html" : "javascript"}; charset=utf-8`);
   response.end({ "/": '<script src="/app.js"></script>', "/app.js": outputFiles[0].text }[url] ?? url);
 });
-const args = [
-  "--disable-quic",
-  "--disable-background-networking",
-  "--disable-component-update",
-  "--disable-sync",
-];
-const browser = await chromium.launch({ executablePath: findChromium(), args });
+const browser = await launchChromium();
 
 try {
   const page = await browser.newPage();

@@ -66,7 +66,7 @@ await check("the adapter guide shows the example as it is", () =>
   assert(blocksOf("docs/adapters.md").includes(read("examples/http-adapter.ts"))),
 );
 
-for (const example of list("examples")) {
+for (const example of list("examples").filter((path) => /\.[jt]s$/.test(path))) {
   // The base settings have no `paths`, so the examples get the built packages.
   await check(`${example} runs`, () =>
     run(root, bin("tsx"), ["--tsconfig", "tsconfig.base.json", example]).then(() => {}),

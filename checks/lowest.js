@@ -14,7 +14,7 @@ function lowest(library) {
   return `${library}@${major}.${minor}.${patch}`;
 }
 
-const project = installTools("lowest", [...Object.keys(TRANSPORTS).map(lowest), "eventsource-parser@3"]);
+const project = installTools("lowest", [...Object.keys(TRANSPORTS).map(lowest)]);
 copyPackages(project);
 copyKitRunner(project);
 await Promise.all(

@@ -2,7 +2,7 @@
 import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { installTools } from "../scripts/tools.js";
-import { check, copyPackages, root, run } from "./support.js";
+import { check, copyPackages, namedBlocks, root, run, writeFiles } from "./support.js";
 
 const project = installTools("neighbours", [
   "vitest@3",
@@ -11,7 +11,6 @@ const project = installTools("neighbours", [
   "jsdom@26",
   "axios@1",
   "undici@7",
-  "eventsource-parser@3",
   "@nestjs/core@11",
   "@nestjs/common@11",
   "@nestjs/axios@4",
@@ -25,11 +24,20 @@ const project = installTools("neighbours", [
   "@opentelemetry/api@1.9",
   "@opentelemetry/sdk-trace-base@2",
   "@opentelemetry/instrumentation-undici@0.33",
+  "@opentelemetry/instrumentation-http@0",
   "@tanstack/query-core@5",
+  "@noble/hashes@1",
+  "structured-headers@2",
+  "oidc-provider@8",
+  "oauth4webapi@3",
+  "aws4fetch@1",
+  "vue@3",
+  "pinia@3",
 ]);
 copyPackages(project);
 rmSync(join(project, "test"), { recursive: true, force: true });
 cpSync(join(root, "checks/neighbours"), join(project, "test"), { recursive: true });
+writeFiles(join(project, "test/recipes"), namedBlocks("docs/recipes.md"));
 
 await check("beside other libraries", async () => {
   const args = ["node_modules/vitest/vitest.mjs", "run", "--root=.", "--config=test/vitest.config.js"];

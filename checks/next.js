@@ -7,7 +7,7 @@ import { installTools } from "../scripts/tools.js";
 import { listen } from "./server.js";
 import { check, copyPackages, root, run } from "./support.js";
 
-const project = installTools("next", ["next@16", "react@19", "react-dom@19", "eventsource-parser@3"]);
+const project = installTools("next", ["next@16", "react@19", "react-dom@19"]);
 copyPackages(project);
 for (const folder of ["app", ".next"]) rmSync(join(project, folder), { recursive: true, force: true });
 cpSync(join(root, "checks/next"), project, { recursive: true });

@@ -9,8 +9,8 @@ import { scratch } from "./support.js";
 
 const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin`, DEBIAN_FRONTEND: "noninteractive" };
 
-function need(command, debianPackage) {
-  if (!spawnSync(command, ["-v"], { env }).error) return;
+export function need(command, debianPackage) {
+  if (!spawnSync(command, ["--version"], { env }).error) return;
   const sudo = process.getuid?.() === 0 ? "" : "sudo ";
   execSync(`${sudo}apt-get update -qq && ${sudo}apt-get install -y -qq ${debianPackage}`, {
     stdio: ["ignore", "ignore", "inherit"],

@@ -22,6 +22,12 @@ const PARTS = [
   ["multipart", "fetch", "an array of parts"],
   ["WrappingProxy", "fetch", "inheritedBase"],
   ["wrap", "fetch", "wrap stays on"],
+  ["memoryStore", "fetch", '"memoryStore"'],
+  ["logger", "plugins", "--globoff"],
+  ["rateLimit", "plugins", "x-ratelimit-reset-after"],
+  ["cache", "plugins", "stale-while-revalidate"],
+  ["telemetry", "otel", "http.client.request.duration"],
+  ["queryOptions", "query", "scope must be"],
   ["clientFromTable", "fetch", "no absolute server"],
   ["tableValidator", "fetch", "instanceLocation"],
 ];
@@ -60,6 +66,11 @@ for (const [name, from, mark] of PARTS) {
       text.includes(mark) && !client.text.includes(mark),
       "It is in the bundle even when it is not imported.",
     );
+    const others = PARTS.filter(
+      ([other, where, otherMark]) =>
+        where === from && from === "plugins" && other !== name && text.includes(otherMark),
+    );
+    assert.deepEqual(others, [], "It brings another plug-in with it.");
     return `+${size - client.size} bytes`;
   });
 }

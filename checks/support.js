@@ -1,5 +1,14 @@
 import { execFile } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -45,10 +54,15 @@ export function writeFiles(folder, files) {
   }
 }
 
+const scratchFolders = [];
+process.on("exit", () =>
+  scratchFolders.forEach((folder) => rmSync(folder, { recursive: true, force: true })),
+);
+
 /** A folder outside the checkout, which is removed at exit. */
 export function scratch(files = { "package.json": '{ "private": true }' }) {
   const folder = mkdtempSync(join(tmpdir(), "restproxy-"));
-  process.on("exit", () => rmSync(folder, { recursive: true, force: true }));
+  scratchFolders.push(folder);
   writeFiles(folder, files);
   return folder;
 }
@@ -73,10 +87,23 @@ export function copyPackages(project) {
       cpSync(join(root, "packages", name, part), target, { recursive: true });
     }
   }
+  // The root package, as an install gives it, on those same copies.
+  const whole = join(project, "node_modules/restproxy");
+  rmSync(whole, { recursive: true, force: true });
+  cpSync(join(root, "package.json"), join(whole, "package.json"));
+  symlinkSync("../@restproxy", join(whole, "packages"), "dir");
 }
 
 /** Gives a project `kit-runner.js`, which runs the conformance kit on the transport that it is told. */
 export function copyKitRunner(project) {
   cpSync(join(root, "checks/kit-runner.js"), join(project, "kit-runner.js"));
   cpSync(join(root, "test/support/limits.js"), join(project, "limits.js"));
+}
+
+/** The code blocks of a page that start with a file's name, by that name. */
+export function namedBlocks(page) {
+  const blocks = readFileSync(join(root, page), "utf8").matchAll(
+    /^```\w+\n(\/\/ (\S+\.[jt]sx?)\n.*?)^```/gms,
+  );
+  return Object.fromEntries([...blocks].map(([, code, name]) => [name, code]));
 }

@@ -1,16 +1,16 @@
 // Installs and builds whatever is missing or out of date, so that `npm test` and `npm start` work on a fresh clone.
-// It imports only Node's own modules, as nothing else may be installed yet.
+// It imports no package, as nothing else may be installed yet.
 import { execSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { publicPackages } from "./packages.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
 function run(command) {
-  const env = { ...process.env, NX_DAEMON: "false", NX_NO_CLOUD: "true", NX_TUI: "false" };
-  execSync(command, { stdio: ["ignore", 2, 2], env });
+  execSync(command, { stdio: ["ignore", 2, 2] });
 }
 
 function filesIn(folder) {
@@ -42,8 +42,9 @@ once(
   [
     "scripts/build-package.js",
     "tsconfig.base.json",
+    "tsconfig.build.json",
     ...packages.flatMap((path) => [`${path}/package.json`, ...filesIn(`${path}/src`)]),
   ],
-  packages.map((path) => `${path}/dist/esm/index.js`),
-  () => run("node node_modules/lerna/dist/cli.js run build --loglevel=error"),
+  publicPackages.map((name) => `packages/${name}/dist/esm/index.js`),
+  () => run("node scripts/build-package.js --all"),
 );

@@ -25,7 +25,7 @@ for (const library of LIBRARIES) {
     const url = await listen((_, response) =>
       response.writeHead(200, { "cache-control": "max-age=60" }).end(`${++count}`),
     );
-    const [a, b] = open().map((store) => createClient(url, { as: "text", plugins: [cache({ store })] }));
+    const [a, b] = open().map((store) => createClient(url, { plugins: [cache({ store })] }));
     assert.deepEqual([await a.get(), await b.get(), await b.post(), await a.get()], ["1", "1", "2", "3"]);
   });
 }

@@ -6,4 +6,5 @@ export {
   type AxiosLike,
   type AxiosTransport,
 } from "./axios-proxy.js";
-export { wrap, type AxiosConfig } from "./wrap/wrap.js";
+export type { AxiosConfig } from "./wrap/config.js";
+export { wrap } from "./wrap/wrap.js";

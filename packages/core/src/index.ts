@@ -28,3 +28,4 @@ export type * from "./table/options.js";
 export { tableValidator, type SchemaLibrary } from "./table/validation.js";
 export { memoryStore } from "./stores/memory-store.js";
 export type * from "./stores/store.js";
+export { nextLink } from "./pagination/link-header.js";

@@ -38,6 +38,8 @@ export interface ExchangeInfo {
   readonly sent?: RequestHead;
   /** What may name the user besides the request itself. */
   connection(): Connection;
+  /** A URL with its query values masked, but for those of `unmaskParams`. */
+  maskUrl(url: string): string;
   /** Runs auth anew on a request that has waited, and keeps what plug-ins have changed in it. */
   authenticate(request: WireRequest): Promise<WireRequest>;
   /**

@@ -25,6 +25,8 @@ export interface WireRequest<Transport = unknown> {
   readonly trusted?: boolean;
   /** True for an authenticator's own request, on which a library's hooks must not run. */
   readonly bare?: boolean;
+  /** Set when a coded body is to be left as it came. An adapter that cannot do so refuses `"required"` with a `UsageError`. */
+  readonly keepCoding?: "required" | "preferred";
   /** The most decoded bytes that the core will read, for an adapter that cannot avoid buffering. */
   readonly maxResponseSize?: number;
 }

@@ -73,7 +73,7 @@ export class FetchProxy extends RestProxy<FetchTransport> {
     const own = { method: request.method, redirect };
     const init = Object.assign({}, request.transport, own, await requestInit(request, fetch));
     try {
-      return readResponse((await fetch(request.url, init)) as Response);
+      return readResponse((await fetch(request.url, init)) as Response, request);
     } catch (error) {
       throw isNetworkFailure(Object(error)) ? error : passThrough(error);
     }

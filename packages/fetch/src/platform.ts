@@ -66,6 +66,7 @@ async function* ofLength(body: AsyncIterable<Uint8Array>, length: number): Async
 
 export function requestInit(request: WireRequest, fetch: unknown): standard.Init | Promise<standard.Init> {
   if (inBrowser()) return standard.requestInit(request);
+  if (fetch === globalThis.fetch) standard.refuseToKeepCoding(request);
   const headers = Object.assign({}, request.headers);
   // A standard fetch appends `identity` to a range request by itself.
   if (fetch !== globalThis.fetch || !headers.range) headers["accept-encoding"] = acceptEncoding(request);
@@ -87,9 +88,9 @@ export function requestInit(request: WireRequest, fetch: unknown): standard.Init
   return init;
 }
 
-export function readResponse(response: Response): WireResponse {
+export function readResponse(response: Response, request: WireRequest): WireResponse {
   const { raw } = response.headers as { raw?: () => Record<string, string[]> };
-  if (!raw) return standard.readResponse(response);
+  if (!raw) return standard.readResponse(response, request);
 
   const headers: WireResponse["headers"] = Object.fromEntries(response.headers);
   const lines = raw.call(response.headers);
@@ -105,5 +106,5 @@ export function readResponse(response: Response): WireResponse {
   }
   if (Object.values(lines).flat().length > NODE_HEADER_LIMIT)
     throw new LimitError(TOO_MANY_HEADERS, { limit: NODE_HEADER_LIMIT });
-  return decompress({ status: response.status, statusText: response.statusText, headers, body });
+  return decompress({ status: response.status, statusText: response.statusText, headers, body }, request);
 }

@@ -3,10 +3,12 @@ import {
   dropCoding,
   inBrowser,
   spelledHeaders,
+  UsageError,
   wholeBody,
   type WireRequest,
   type WireResponse,
 } from "@restproxy/core";
+import { alwaysDecodesMessage } from "@restproxy/internal";
 
 /** The part of a `RequestInit` that differs between platforms. */
 export interface Init {
@@ -18,8 +20,13 @@ export interface Init {
   compress?: false;
 }
 
+export function refuseToKeepCoding({ keepCoding }: WireRequest): void {
+  if (keepCoding === "required") throw new UsageError(alwaysDecodesMessage("fetch"));
+}
+
 /** Headers, body and signal for a fetch that follows the standard. */
 export async function requestInit(request: WireRequest, _fetch?: unknown): Promise<Init> {
+  refuseToKeepCoding(request);
   const { body, signal } = request;
   const headers = spelledHeaders(request);
   if (!body || !(Symbol.asyncIterator in body)) return { headers, body, signal };
@@ -29,7 +36,11 @@ export async function requestInit(request: WireRequest, _fetch?: unknown): Promi
 }
 
 /** Reads the response of a fetch that follows the standard, and so has decoded the body. */
-export function readResponse({ status, statusText, headers, body, redirected, url }: Response): WireResponse {
+export function readResponse(
+  { status, statusText, headers, body, redirected, url }: Response,
+  request: WireRequest,
+): WireResponse {
+  if (request.keepCoding && headers.has("content-encoding")) refuseToKeepCoding(request);
   const named: WireResponse["headers"] = Object.fromEntries(headers);
   if ("set-cookie" in named) named["set-cookie"] = headers.getSetCookie();
   return { status, statusText, headers: dropCoding(named), body, url: redirected ? url : undefined };

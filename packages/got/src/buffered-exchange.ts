@@ -27,10 +27,11 @@ function isUntouched({ body, rawBody, request }: Response): boolean {
 }
 
 /** The response as the hooks have left it. */
-function toWire(response: Response, instance: Got): WireResponse {
+function toWire(response: Response, instance: Got, isDecoded: boolean): WireResponse {
   const { statusCode: status, statusMessage: statusText, body } = response;
   if (hasLostHeaders(response)) throw new LimitError(TOO_MANY_HEADERS, { limit: NODE_HEADER_LIMIT });
-  const headers = dropCoding(response.headers ? withEveryLocation(response) : {});
+  const received = response.headers ? withEveryLocation(response) : {};
+  const headers = isDecoded ? dropCoding(received) : received;
   if (ArrayBuffer.isView(body)) return { status, statusText, headers, body: body as Uint8Array };
   if (isUntouched(response)) return { status, statusText, headers, body: response.rawBody };
 
@@ -63,7 +64,12 @@ export async function bufferedExchange(
 
   try {
     const { signal } = controller;
-    const pending = instance(request.url, { ...options, signal, decompress: true, resolveBodyOnly: false });
+    const pending = instance(request.url, {
+      ...options,
+      signal,
+      decompress: !request.keepCoding,
+      resolveBodyOnly: false,
+    });
     (pending as CancelableRequest)
       .on?.("downloadProgress", ({ transferred, total = 0 }) => {
         isOverLimit ||= transferred > limit || (total > limit && request.method !== "HEAD" && isSuccess);
@@ -79,11 +85,13 @@ export async function bufferedExchange(
     return toWire(
       isResponse ? result : Object.assign(latest() ?? ({ statusCode: 200 } as Response), { body: result }),
       instance,
+      !request.keepCoding,
     );
   } catch (error) {
     if (isOverLimit) throw new LimitError(overSizeMessage(limit), { limit });
     const { name, response } = error as RequestError;
-    if (response && (name === "ParseError" || name === "RetryError")) return toWire(response, instance);
+    if (response && (name === "ParseError" || name === "RetryError"))
+      return toWire(response, instance, !request.keepCoding);
     throw error;
   } finally {
     request.signal.removeEventListener("abort", abort);

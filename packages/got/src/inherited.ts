@@ -37,6 +37,7 @@ export function inheritedOptions(instance: Got): Inherited {
       maxDelay: options.retry.maxRetryAfter,
       attemptTimeout: timeout.request || undefined,
     },
+    prefersCoded: options.decompress === false || undefined,
     retryCodes: ownList(options, "errorCodes"),
     decodeText: textDecoderFor(options.encoding),
     timeout: timeout.request ? false : undefined,

@@ -93,7 +93,7 @@ export function streamExchange(
   return new Promise((resolve, reject) => {
     function use(stream: Request): void {
       stream.on("error", reject).once("request", ignoreStrayBytes);
-      stream.once("response", (message: IncomingMessage) => resolve(nodeResponse(message, stream)));
+      stream.once("response", (message: IncomingMessage) => resolve(nodeResponse(message, stream, request)));
       // got 16 destroys the stream of an async handler, with no error.
       stream.once("close", () => reject(new Error("got closed the stream before any response")));
       // With no body, got waits for one to be written.

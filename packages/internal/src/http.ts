@@ -72,3 +72,8 @@ export function textDecoderFor(encoding: string | undefined): ((bytes: Uint8Arra
   return (bytes) =>
     Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString(encoding as BufferEncoding);
 }
+
+/** The message of the `UsageError` for `decompress: false`. */
+export function alwaysDecodesMessage(transport: string): string {
+  return `${transport} always decodes a body, so decompress cannot be false. Use undici, got or axios on Node.`;
+}

@@ -4,8 +4,9 @@ function maskPair(pair: string): string {
 }
 
 /** Hides the userinfo and query values of every URL in a text. */
-export function mask(text: string): string {
+export function mask(text: string, isShown?: (pair: string) => boolean): string {
+  const shown = (pair: string): string => (isShown?.(pair) ? pair : maskPair(pair));
   return text
     .replace(/:\/\/[^\s/?]*@/g, "://")
-    .replace(/\?(\S+)/g, (_, query: string) => `?${query.split("&").map(maskPair).join("&")}`);
+    .replace(/\?(\S+)/g, (_, query: string) => `?${query.split("&").map(shown).join("&")}`);
 }

@@ -1,1 +1,1 @@
-export {};
+export { telemetry, type TelemetryOptions } from "./telemetry.js";

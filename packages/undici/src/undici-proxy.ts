@@ -75,7 +75,7 @@ export class UndiciProxy extends RestProxy<UndiciTransport> {
 
     return new Promise<Handler>((resolve, reject) => {
       dispatcher.dispatch(options, new Handler(request, resolve, reject));
-    }).then((handler) => decompress(handler.response()));
+    }).then((handler) => decompress(handler.response(), request));
   }
 }
 

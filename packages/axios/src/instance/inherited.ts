@@ -78,6 +78,7 @@ export function settingsOf(config: Omit<AxiosRequestConfig, "headers">): Inherit
     redirects: maxRedirects ?? undefined,
     maxResponseSize: maxContentLength >= 0 ? maxContentLength : undefined,
     as: RESULTS[responseType],
+    prefersCoded: config.decompress === false || undefined,
     decodeText: textDecoderFor(config.responseEncoding),
   };
 }

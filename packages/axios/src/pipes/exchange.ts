@@ -6,7 +6,12 @@ import {
   type WireRequest,
   type WireResponse,
 } from "@restproxy/core";
-import { isRedirectStatus, noGetBodyMessage, overSizeMessage } from "@restproxy/internal";
+import {
+  alwaysDecodesMessage,
+  isRedirectStatus,
+  noGetBodyMessage,
+  overSizeMessage,
+} from "@restproxy/internal";
 import axios, { AxiosHeaders } from "axios";
 import type {
   AxiosAdapter,
@@ -97,6 +102,8 @@ export async function exchange(request: WireRequest, settings: AxiosRequestConfi
   const [adapter, pipe] = choose(request, settings);
   if (request.body && request.method === "GET" && (pipe === fetchPipe || pipe === xhrPipe))
     throw new UsageError(noGetBodyMessage(`axios's ${pipe === xhrPipe ? "xhr" : "fetch"} adapter`));
+  if (request.keepCoding === "required" && (pipe === fetchPipe || pipe === xhrPipe))
+    throw new UsageError(alwaysDecodesMessage(`axios's ${pipe === xhrPipe ? "xhr" : "fetch"} adapter`));
   const { headers, ...particular } = await pipe.config(request, settings);
   const theirs = settings.signal as AbortSignal | undefined;
   const config = {

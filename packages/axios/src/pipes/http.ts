@@ -11,18 +11,21 @@ export function httpPipe(node: NonNullable<typeof platform>): Pipe {
       responseType: "stream",
       decompress: false,
     }),
-    read({ status, statusText, headers, data, request }) {
+    read({ status, statusText, headers, data, request }, asked) {
       const message = request?.res as IncomingMessage | undefined;
-      if (message) return node.nodeResponse(message, data);
+      if (message) return node.nodeResponse(message, data, asked);
       // HTTP/2 has no `IncomingMessage`.
       const body = (data as Readable).on("error", () => {});
-      return node.decompress({
-        status,
-        statusText,
-        headers: wireHeaders(headers),
-        body,
-        cancel: () => body.destroy(),
-      });
+      return node.decompress(
+        {
+          status,
+          statusText,
+          headers: wireHeaders(headers),
+          body,
+          cancel: () => body.destroy(),
+        },
+        asked,
+      );
     },
   };
 }

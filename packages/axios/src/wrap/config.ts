@@ -1,7 +1,11 @@
 import type { LibraryRequest } from "@restproxy/core";
 import { isObject, isPlainObject, namesInQuery } from "@restproxy/internal";
 import { Axios, type AxiosInstance, type AxiosRequestConfig } from "axios";
-import type { AxiosConfig } from "./wrap.js";
+
+/** axios's own config for a request, and flags for interceptors. */
+export type AxiosConfig = Omit<AxiosRequestConfig, "url" | "baseURL" | "method"> & {
+  [setting: string]: unknown;
+};
 
 type Defaults = AxiosInstance["defaults"];
 

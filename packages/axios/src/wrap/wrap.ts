@@ -11,13 +11,8 @@ import type { AxiosInstance, AxiosRequestConfig, AxiosResponse } from "axios";
 import type { AxiosLike } from "../axios-proxy.js";
 import { hasConfig, successHandlers } from "../interceptors.js";
 import { wireHeaders } from "../pipes/pipe.js";
-import { toAxiosConfig } from "./config.js";
+import { toAxiosConfig, type AxiosConfig } from "./config.js";
 import { watchHead } from "./head.js";
-
-/** axios's own config for a request, and flags for interceptors. */
-export type AxiosConfig = Omit<AxiosRequestConfig, "url" | "baseURL" | "method"> & {
-  [setting: string]: unknown;
-};
 
 /** Calls the method that the application would, so that its mocks and spies see the call. */
 function callInstance(

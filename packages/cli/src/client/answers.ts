@@ -8,8 +8,8 @@ import { BYTES, preferred, responseTypes, successesOf } from "../emit/response-t
 import { recordsOf, streamOf } from "../emit/streams.js";
 import { isAnyType, isJson, isStream, isText } from "../openapi/media-types.js";
 import type { Media, Operation } from "../openapi/model.js";
-import { isCompound } from "./parameters.js";
 import type { Shapes } from "./shapes.js";
+import { isCompound } from "./styles.js";
 import { constantOf } from "./ties.js";
 import type { ValidationSchemas } from "./validation-schemas.js";
 

@@ -7,7 +7,7 @@ import { essence, FORM, isAnyType, isJson, isJsonLines, isText, MULTIPART } from
 import type { Body, Media, Schema } from "../openapi/model.js";
 import type { SchemaGraph } from "../openapi/schema-graph.js";
 import { isBinary, schemaEntries } from "../openapi/schema-shape.js";
-import { isCompound, styleCode } from "./parameters.js";
+import { isCompound, styleCode } from "./styles.js";
 
 /** How a plain value is sent under a media type. */
 function bodyKind(media: Media, graph: SchemaGraph): BodyMedia["kind"] {

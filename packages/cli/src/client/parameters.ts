@@ -10,29 +10,12 @@ import {
   withDates,
 } from "../emit/parameter-types.js";
 import { FORM, isJson } from "../openapi/media-types.js";
-import type { Operation, Parameter, Schema } from "../openapi/model.js";
+import type { Operation, Parameter } from "../openapi/model.js";
 import type { SchemaGraph } from "../openapi/schema-graph.js";
 import { formFieldsOf } from "./bodies.js";
 import { asSent, type Place, type Route } from "./routes.js";
+import { isCompound, styleCode } from "./styles.js";
 import type { Reachable } from "./ties.js";
-
-const JOINED: Record<string, Style> = { spaceDelimited: "space", pipeDelimited: "pipe", tabDelimited: "tab" };
-
-/** The table's name for a way to write a value. */
-export function styleCode(
-  { style, explode }: Pick<Parameter, "style" | "explode">,
-  allowsReserved = false,
-): Style {
-  if (style === "deepObject") return "deep";
-  const plain = explode ? "form" : "comma";
-  if (!explode && Object.hasOwn(JOINED, style)) return JOINED[style]!;
-  return allowsReserved ? `${plain}!` : plain;
-}
-
-export function isCompound(schema: Schema, graph: SchemaGraph): boolean {
-  const kinds = graph.kinds(schema);
-  return kinds.has("array") || kinds.has("object");
-}
 
 function isJsonContent({ media }: Parameter): boolean {
   return !!media && isJson(media.type);

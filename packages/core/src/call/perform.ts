@@ -7,7 +7,8 @@ import type { Draft } from "../request/draft.js";
 import { decodeBody, decodeErrorBody } from "../response/decode.js";
 import { isSuccess } from "../response/headers.js";
 import { httpError } from "../response/http-error.js";
-import { originOf } from "../support/url.js";
+import { isShownPair } from "../support/shown-params.js";
+import { originOf, withoutParams } from "../support/url.js";
 import type { WireResponse } from "../wire.js";
 import { streamReply, type Reply } from "./stream-reply.js";
 
@@ -24,7 +25,12 @@ export function statusError(response: WireResponse, body: unknown, { trail, orig
   const { url, headers } = trail.sent ?? { url: trail.url, headers: {} };
   const origin = originOf(url);
   const withheldFrom = !headers.authorization && origins.withholdsFrom(origin) ? origin : undefined;
-  return httpError(response, body, { url, headers, fields: origins.trustedSettings.fields, withheldFrom });
+  return httpError(response, body, {
+    url: withoutParams(url, (name) => isShownPair(name, trail.unmasking)),
+    headers,
+    fields: origins.trustedSettings.fields,
+    withheldFrom,
+  });
 }
 
 /** Encodes a call's draft, and delivers it. */
@@ -41,9 +47,10 @@ export async function perform(call: Call): Promise<Reply> {
   const response = await sendCall(call);
   const { terms } = call;
   const { settings } = terms;
-  if (!isSuccess(response) && settings.as !== "response")
+  if (!isSuccess(response, terms.accepts) && settings.as !== "response")
     throw statusError(response, decodeErrorBody(response, settings), terms);
-  return isStreamed(settings)
-    ? streamReply(response, terms)
-    : { response, data: decodeBody(response, settings) };
+  if (isStreamed(settings)) return streamReply(response, terms);
+  // An error page stays text even when its status is accepted, unless a form was asked for.
+  const decode = isSuccess(response) || settings.as ? decodeBody : decodeErrorBody;
+  return { response, data: decode(response, settings) };
 }

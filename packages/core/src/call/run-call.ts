@@ -5,10 +5,10 @@ import { HttpError, UsageError, type RestError } from "../errors.js";
 import type { Layer } from "../options/layer.js";
 import type { Options } from "../options/options.js";
 import { Origins } from "../options/origins.js";
-import type { Failure } from "../options/results.js";
+import type { Failure, Result } from "../options/results.js";
 import { mergeSettings, type Settings } from "../options/settings.js";
 import type { Base } from "../path/base.js";
-import { roughUrl, templateOf, type Invocation, type Target } from "../path/target.js";
+import { roughUrl, templateOf, withLayer, type Invocation, type Target } from "../path/target.js";
 import { callLayer } from "../request/arguments.js";
 import { draftRequest, urlOf, type Draft } from "../request/draft.js";
 import { refuseSlips } from "../request/slips.js";
@@ -19,6 +19,7 @@ import { claim } from "../support/claim.js";
 import { checkMethod } from "../support/methods.js";
 import { Scope } from "../support/scope.js";
 import type { Connection, WireRequest, WireResponse } from "../wire.js";
+import { driveCall } from "./drive.js";
 import type { Call } from "./perform.js";
 import type { Reply } from "./stream-reply.js";
 
@@ -81,7 +82,13 @@ export async function runCall(
   reshape?: Reshape,
 ): Promise<unknown> {
   const callScope = new Scope();
-  const trail: Trail = { method: invocation.method, url: "", sent: undefined, response: undefined };
+  const trail: Trail = {
+    method: invocation.method,
+    url: "",
+    sent: undefined,
+    unmasking: undefined,
+    response: undefined,
+  };
   let base: Base | undefined;
   let wantsResult = false;
   try {
@@ -91,11 +98,31 @@ export async function runCall(
     const callOptions = callLayer(target, method, invocation);
     wantsResult = callOptions.result === true;
     const { draft: plain, origins, settings } = prepare(adapter, target, base, method, callOptions);
+    trail.unmasking = settings;
     refuseSlips(target, invocation.first, plain, settings, callOptions);
     plain.allowsGetBody = invocation.isExplicit;
     const draft = reshape?.(plain, callOptions) ?? plain;
 
-    const { timeout = DEFAULT_TIMEOUT, signals, schema } = settings;
+    const { timeout = DEFAULT_TIMEOUT, signals, schema, as } = settings;
+    if (typeof as === "object" && as.drive && !invocation.again) {
+      trail.url = urlOf(draft, settings);
+      const result = await driveCall(
+        as,
+        draft,
+        settings,
+        trail,
+        (again, signal) =>
+          runCall(
+            adapter,
+            signal ? withLayer(target, { signal }) : target,
+            { ...invocation, again },
+            reshape,
+          ) as Promise<Result<unknown>>,
+      );
+      if (!result.ok && !wantsResult) throw result.error;
+      if (result.ok && schema) result.data = await validate(result.data, schema, "the body");
+      return result.ok && !callOptions.result ? result.data : result;
+    }
     for (const signal of signals) callScope.follow(signal);
     callScope.startTimer(timeout, "timeout");
     const deadline = timeout ? Date.now() + timeout : Infinity;
@@ -104,6 +131,7 @@ export async function runCall(
       settings,
       origins,
       callOptions,
+      accepts: settings.validateStatus,
       callScope,
       deadline,
       template,

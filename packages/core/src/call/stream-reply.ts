@@ -8,6 +8,7 @@ import { toResponse } from "../response/to-response.js";
 import { isBytes } from "../support/bytes.js";
 import { bodyChunks, isSource, watch } from "../support/chunks.js";
 import { claim } from "../support/claim.js";
+import { asResult } from "../support/iterators.js";
 import { Scope } from "../support/scope.js";
 import { toStream } from "../support/web-bodies.js";
 import type { WireResponse } from "../wire.js";
@@ -39,10 +40,7 @@ function owned<Item>(
   reading: Scope,
   { callScope, trail }: Terms,
 ): AsyncIterableIterator<Item> {
-  const methods: AsyncIterableIterator<Item> = {
-    [Symbol.asyncIterator]() {
-      return this;
-    },
+  return asResult({
     async next() {
       try {
         // Records that are already parsed must not outlast an abort.
@@ -60,9 +58,7 @@ function owned<Item>(
       reading.abort();
       return (await items.return?.(value)) ?? { done: true, value };
     },
-  };
-  // Not a plain object, which an interceptor that renames keys would copy without its symbols.
-  return Object.create(Object.assign(methods, { [Symbol.toStringTag]: "AsyncIterator" }));
+  });
 }
 
 /** Hands a body over unread. From here on `idleTimeout` stands in for `timeout`. */

@@ -2,6 +2,7 @@ import { canResend } from "../request/sources.js";
 import { discard } from "../response/headers.js";
 import { pickHeaders, type HeaderChanges } from "../support/headers.js";
 import type { Scope } from "../support/scope.js";
+import { noteAuthParams } from "../support/shown-params.js";
 import { originOf } from "../support/url.js";
 import type { Authenticator, WireResponse } from "../wire.js";
 import { CallAuthContext } from "./auth-context.js";
@@ -39,6 +40,8 @@ export function withAuth(next: Step): Step {
     if (pending) await pending;
     let signed = fromWire(lastSigned, before);
     let lastUnsigned = before;
+    if (terms.settings.unmaskParams && signed.url !== before.url)
+      noteAuthParams(auth, before.url, signed.url);
 
     async function renew(request: Outgoing, waiting: Scope): Promise<Outgoing> {
       const plain = unsigned(request, signed, lastUnsigned);

@@ -54,7 +54,7 @@ export async function exchange(
   const scope = new Scope(parent);
   scope.throwIfAborted();
   const request = toWire(outgoing, scope, terms);
-  if (isBare) Object.assign(request, { bare: true });
+  if (isBare) Object.assign(request, { bare: true, keepCoding: undefined });
   terms.trail.sent = request;
 
   const { body } = request;

@@ -4,6 +4,7 @@ import { canResend } from "../request/sources.js";
 import { isSource } from "../support/chunks.js";
 import { inBrowser } from "../support/runtime.js";
 import type { Scope } from "../support/scope.js";
+import { maskedUrl } from "../support/shown-params.js";
 import { originOf } from "../support/url.js";
 import type { Connection, WireRequest, WireResponse } from "../wire.js";
 import { attemptOf, type Attempt } from "./attempt.js";
@@ -110,6 +111,7 @@ export function withPlugins(send: Step): Step {
         get sent() {
           return sent && headOf(sent);
         },
+        maskUrl: (url) => maskedUrl(url, terms.settings),
         connection: () => connectionOf(given, terms),
         authenticate: async (changed) =>
           signing ? toWire(await signing.renew(fromWire(changed, request), scope), scope, terms) : changed,

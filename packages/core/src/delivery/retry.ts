@@ -1,10 +1,13 @@
+import { NetworkError } from "../errors.js";
 import { isStreamed } from "../options/settings.js";
 import { bufferBody, bufferErrorBody, DEFAULT_MAX_RESPONSE_SIZE } from "../response/buffer.js";
 import { discard, hasBody, isSuccess } from "../response/headers.js";
 import { isBytes, NO_BYTES } from "../support/bytes.js";
+import { claim } from "../support/claim.js";
 import type { WireResponse } from "../wire.js";
 import { Attempt } from "./attempt.js";
 import { downloadCounter, Meter } from "./progress.js";
+import { askHooks, shownResponse } from "./retry-hooks.js";
 import { delayAfterError, delayAfterResponse } from "./retry-rules.js";
 import type { Outgoing, Step, Terms } from "./step.js";
 
@@ -30,21 +33,36 @@ export function withRetries(next: Step): Step {
   async function tryOnce(request: Outgoing, attempt: Attempt, terms: Terms, count: number): Promise<Outcome> {
     const { settings } = terms;
     const response = await next(request, attempt, terms);
-    const retryIn = attempt.isLast ? undefined : delayAfterResponse(response, request, count, terms);
-    if (retryIn !== undefined) {
-      discard(response);
-      return { retryIn };
+    const hasHooks = !!(settings.retry?.when ?? settings.retry?.onRetry);
+    // The hooks see the body, so for them it is read first.
+    let retryIn =
+      attempt.isLast || hasHooks ? undefined : delayAfterResponse(response, request, count, terms);
+    let whole = response;
+    if (retryIn === undefined) {
+      terms.trail.response = response;
+      if (settings.as === "response" || (isStreamed(settings) && isSuccess(response, terms.accepts)))
+        attempt.stopLimit();
+      else {
+        const read = readBody(response, terms);
+        const body = isBytes(read) ? read : await read;
+        attempt.end();
+        if (body !== response.body) whole = { ...response, body };
+      }
     }
-
-    terms.trail.response = response;
-    if (settings.as === "response" || (isStreamed(settings) && isSuccess(response, terms.accepts))) {
-      attempt.stopLimit();
-      return { response };
+    if (hasHooks && !attempt.isLast) {
+      const delayIf = (verdict?: boolean): number | undefined =>
+        delayAfterResponse(whole, request, count, terms, verdict);
+      retryIn = await askHooks(
+        request,
+        count,
+        { response: shownResponse(whole, terms) },
+        settings.retry!,
+        delayIf,
+      );
     }
-    const read = readBody(response, terms);
-    const body = isBytes(read) ? read : await read;
-    attempt.end();
-    return { response: body === response.body ? response : { ...response, body } };
+    if (retryIn === undefined) return { response: whole };
+    discard(whole);
+    return { retryIn };
   }
 
   return async (request, scope, terms) => {
@@ -61,8 +79,13 @@ export function withRetries(next: Step): Step {
         // While the call lasts, only its own time limit aborts an attempt.
         const timedOut = attempt.aborted;
         attempt.abort();
-        retryIn =
-          scope.ended || attempt.isLast ? undefined : delayAfterError(error, timedOut, request, count, terms);
+        if (scope.ended || attempt.isLast) throw error;
+        const delayIf = (verdict?: boolean): number | undefined =>
+          delayAfterError(error, timedOut, request, count, terms, verdict);
+        const isOutage = (timedOut || error instanceof NetworkError) && claim(error, terms.trail);
+        retryIn = isOutage
+          ? await askHooks(request, count, { error }, terms.settings.retry ?? {}, delayIf)
+          : undefined;
         if (retryIn === undefined) throw error;
       }
       attempt.abort();

@@ -5,6 +5,7 @@ import type { ResendReason } from "../plugin.js";
 import type { BuiltRequest } from "../request/build.js";
 import type { Scope } from "../support/scope.js";
 import type { Sent } from "../support/secrets.js";
+import type { Unmasking } from "../support/shown-params.js";
 import type { Authenticator, Connection, WireRequest, WireResponse } from "../wire.js";
 
 /** A request on its way down the steps. */
@@ -30,6 +31,7 @@ export interface Trail {
   url: string;
   /** The latest request, as the adapter got it. */
   sent?: Sent;
+  unmasking?: Unmasking;
   /** The latest response whose body was reached. */
   response?: WireResponse;
 }
@@ -41,7 +43,7 @@ export interface Terms {
   readonly origins: Origins;
   /** The call's own options. */
   readonly callOptions: Layer;
-  /** A wrapped instance's own test of a status. */
+  /** `validateStatus`, or a wrapped instance's own test of a status. */
   readonly accepts?: (status: number) => boolean;
   /** The lifetime of the whole call. */
   readonly callScope: Scope;

@@ -1,5 +1,5 @@
 import { UsageError } from "../errors.js";
-import { isStreamed } from "../options/settings.js";
+import { isStreamed, keepCodingOf } from "../options/settings.js";
 import type { BuiltRequest } from "../request/build.js";
 import { DEFAULT_MAX_RESPONSE_SIZE } from "../response/buffer.js";
 import { isBlob, toBytes } from "../support/bytes.js";
@@ -29,6 +29,7 @@ class Wire implements WireRequest {
   declare body?: WireBody;
   declare transport?: unknown;
   declare readonly headerNames?: HeaderNames;
+  declare readonly keepCoding?: WireRequest["keepCoding"];
   declare readonly streamed: boolean;
   declare readonly trusted: boolean;
   declare readonly maxResponseSize: number;
@@ -45,6 +46,8 @@ class Wire implements WireRequest {
     this.body = request.body;
     this.transport = request.transport && { ...request.transport };
     if (request.headerNames) this.headerNames = request.headerNames;
+    const keepCoding = keepCodingOf(settings);
+    if (keepCoding) this.keepCoding = keepCoding;
     this.streamed = isStreamed(settings);
     this.trusted = origins.isTrusted(originOf(request.url));
     this.maxResponseSize = settings.maxResponseSize ?? DEFAULT_MAX_RESPONSE_SIZE;

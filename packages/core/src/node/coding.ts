@@ -1,5 +1,5 @@
 import type { Transform } from "node:stream";
-import { bodyChunks, dropCoding, type WireResponse } from "../index.js";
+import { bodyChunks, dropCoding, type WireRequest, type WireResponse } from "../index.js";
 import { builtin } from "./builtins.js";
 
 const CODINGS = new Set(["gzip", "x-gzip", "deflate", "br"]);
@@ -31,10 +31,10 @@ async function* decode(body: WireResponse["body"], coding: string): AsyncGenerat
   yield* builtin("stream").pipeline(whole, decoder(coding, start[0]!), () => {});
 }
 
-/** Undoes gzip, br and both forms of deflate, as the body is read. Any other coding is left as it came. */
-export function decompress(response: WireResponse): WireResponse {
+/** Undoes gzip, br and both forms of deflate, as the body is read. Any other coding is left, and so is all if `request` says. */
+export function decompress(response: WireResponse, request?: Pick<WireRequest, "keepCoding">): WireResponse {
   const label = response.headers["content-encoding"];
-  if (!label) return response;
+  if (!label || request?.keepCoding) return response;
   const codings = `${label}`
     .toLowerCase()
     .split(/\s*,\s*/)

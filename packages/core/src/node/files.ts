@@ -1,3 +1,4 @@
+import { optionsProblem } from "@restproxy/internal";
 import {
   file,
   UsageError,
@@ -7,6 +8,7 @@ import {
   type ReaderContext,
 } from "../index.js";
 import { builtin } from "./builtins.js";
+import { resumeDownload } from "./resume.js";
 
 /** A file on disk, as a body or a part. It is streamed with its length, and read again for a retry. */
 export function fileFromPath(
@@ -21,9 +23,15 @@ export function fileFromPath(
   return file(() => fs.createReadStream(path), { filename, type, size: stats.size });
 }
 
+/** The options of `toFile`. */
+export interface ToFileOptions {
+  /** Goes on from where a download was cut, within the call and in a later process. Default: false. */
+  resume?: boolean;
+}
+
 function isWholeFile({ status, headers }: ReaderContext): boolean {
-  // A wrapped instance may take a 304 for a success.
-  if (status !== 206) return status !== 304;
+  // `validateStatus` may take any status for a success.
+  if (status !== 206) return status < 300;
   const [, last, size] = /^bytes 0+-(\d+)\/(\d+)$/i.exec(headers.get("content-range") ?? "") ?? [];
   return Number(last) + 1 === Number(size);
 }
@@ -32,8 +40,12 @@ function isWholeFile({ status, headers }: ReaderContext): boolean {
  * A reader that saves the body at `path`, and resolves to its size in bytes. The file appears only when it is
  * whole, so a failed download leaves an older one as it was.
  */
-export function toFile(path: string | URL): Reader<number> {
+export function toFile(path: string | URL, options: ToFileOptions = {}): Reader<number> {
+  const problem = optionsProblem(options, "toFile", ["resume"]);
+  if (problem) throw new UsageError(problem);
+  const name = (): string => (typeof path === "string" ? path : builtin("url").fileURLToPath(path));
   return {
+    ...(options.resume && { drive: (call) => resumeDownload(call, name()) }),
     async read(chunks, context) {
       const fs = builtin("fs");
       if (!isWholeFile(context) && fs.existsSync(path)) {
@@ -41,7 +53,7 @@ export function toFile(path: string | URL): Reader<number> {
           `toFile() would replace ${path} with a ${context.status} response, which is not the whole file. Save it under a new name.`,
         );
       }
-      const partial = `${typeof path === "string" ? path : builtin("url").fileURLToPath(path)}.${crypto.randomUUID()}.part`;
+      const partial = `${name()}.${crypto.randomUUID()}.part`;
       const output = fs.createWriteStream(partial, { flags: "wx" });
       try {
         await builtin("stream").promises.pipeline(chunks, output);

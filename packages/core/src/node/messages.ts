@@ -36,6 +36,7 @@ export function nodeBody(request: WireRequest): Buffer | Readable | undefined {
 export async function nodeResponse(
   message: IncomingMessage,
   stream: Readable = message,
+  asked?: Pick<WireRequest, "keepCoding">,
 ): Promise<WireResponse> {
   const { statusCode: status = 0, statusMessage: statusText } = message;
   const request = (message as { req?: ClientRequest }).req;
@@ -52,7 +53,7 @@ export async function nodeResponse(
   // The parser is in the middle of a packet, which often holds the rest of the response.
   await undefined;
   if (!message.complete)
-    return decompress({ status, statusText, headers, body: stream, cancel: () => stream.destroy() });
+    return decompress({ status, statusText, headers, body: stream, cancel: () => stream.destroy() }, asked);
 
   // Reading it now is cheap, and keeps the connection even if the core has no use for the body.
   const chunks: Buffer[] = [];
@@ -60,10 +61,13 @@ export async function nodeResponse(
     stream.on("data", (chunk: Buffer) => chunks.push(chunk));
     stream.once("end", resolve).once("error", reject);
   });
-  return decompress({
-    status,
-    statusText,
-    headers,
-    body: chunks.length === 1 ? chunks[0] : Buffer.concat(chunks),
-  });
+  return decompress(
+    {
+      status,
+      statusText,
+      headers,
+      body: chunks.length === 1 ? chunks[0] : Buffer.concat(chunks),
+    },
+    asked,
+  );
 }

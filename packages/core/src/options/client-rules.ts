@@ -30,7 +30,7 @@ const OTHER_NAMES: [ours: string, theirs: string[]][] = [
   ["maxResponseSize", ["maxContentLength"]],
   ["retry", ["retries"]],
   ["signal", ["cancelToken"]],
-  ["result: true", ["throwHttpErrors", "validateStatus"]],
+  ["result: true", ["throwHttpErrors"]],
   ["middleware", ["hooks", "interceptors"]],
 ];
 
@@ -64,6 +64,7 @@ const COUNT: Rule = {
 
 function clientRules(): Rules {
   const off = oneOf(false);
+  const texts = listOf(rule("a string", (value) => typeof value === "string"));
   return {
     ...requestRules(),
     fields: NAMED_VALUES,
@@ -82,14 +83,19 @@ function clientRules(): Rules {
       either(COUNT, off),
       shape({
         limit: COUNT,
-        methods: listOf(rule("a string", (value) => typeof value === "string")),
+        methods: texts,
         statuses: listOf(COUNT),
         delay: CALLBACK,
         maxDelay: COUNT,
         attemptTimeout: TIME,
+        when: CALLBACK,
+        onRetry: CALLBACK,
       }),
     ),
     redirects: COUNT,
+    validateStatus: CALLBACK,
+    decompress: FLAG,
+    unmaskParams: either(FLAG, texts),
     trustedOrigins: listOf(rule("a URL", (value) => /^https?:\/\//i.test(`${value}`))),
     cookieJar: withMethods("a cookie jar", "getCookieString", "setCookie"),
     maxResponseSize: COUNT,

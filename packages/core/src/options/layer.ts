@@ -42,6 +42,8 @@ export interface Layer extends Omit<Options, keyof Lists | "headers" | "retry" |
   isInherited?: boolean;
   /** A wrapped instance's own way to read text. */
   decodeText?: (bytes: Uint8Array) => string;
+  /** True when a wrapped instance has `decompress: false`, which binds only a transport that can obey. */
+  prefersCoded?: boolean;
   /** The codes of the network errors that a wrapped instance retries. */
   retryCodes?: readonly string[];
 }

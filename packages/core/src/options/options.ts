@@ -1,6 +1,8 @@
-import type { Plugin } from "../plugin.js";
+import type { RestError } from "../errors.js";
+import type { Plugin, RequestHead } from "../plugin.js";
 import type { StandardSchema } from "../standard-schema.js";
 import type { Authenticator, Middleware, WireRequest } from "../wire.js";
+import type { Success } from "./results.js";
 
 /** Names and values for a query or a form: an object, which may be typed by an interface, or a `URLSearchParams`. */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- only an `any` index signature admits interfaces
@@ -58,6 +60,23 @@ export interface RetryOptions {
   maxDelay?: number;
   /** Milliseconds after which one attempt is given up. Default: none. */
   attemptTimeout?: number;
+  /** Asked after each attempt while any are left. `true` or `false` overrules `methods` and `statuses`. */
+  when?: (info: RetryInfo) => boolean | undefined | void | Promise<boolean | undefined | void>;
+  /** Awaited before the wait for each retry, which is `delay` milliseconds. */
+  onRetry?: (info: RetryInfo & { delay: number }) => unknown;
+}
+
+/** An attempt that is over. It has a `response` or an `error`. */
+export interface RetryInfo {
+  /** As it was before auth. */
+  request: RequestHead;
+  /** `body` is parsed if it can be. A streamed result has none. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- an untyped body must be usable without casts
+  response?: { status: number; headers: Headers; body: any };
+  /** A `NetworkError`, or the `TimeoutError` of `attemptTimeout`. */
+  error?: RestError;
+  /** Its number, from 1. */
+  attempt: number;
 }
 
 /** A tough-cookie jar, or anything with these two methods. */
@@ -92,6 +111,8 @@ export interface Reader<Output = unknown> {
   accept?: string;
   /** Its result is the call's. Reading `chunks` to the end, or leaving it early, ends the call. */
   read(chunks: AsyncIterable<Uint8Array>, context: ReaderContext): Output | Promise<Output>;
+  /** Takes the place of `read` for a reader that makes its call more than once. `wrap` refuses such a reader. */
+  drive?(call: RepeatableCall): Promise<Success<Awaited<Output>>>;
 }
 
 /** The options of a client, of `$with` and of a call. The nearest wins. */
@@ -128,6 +149,12 @@ export interface Options<Transport = object> {
   retry?: RetryOptions | number | false;
   /** How many redirects are followed. With 0, a 3xx is an ordinary status. Default: 20. */
   redirects?: number;
+  /** Says which statuses are successes. Default: 2xx. */
+  validateStatus?: (status: number) => boolean;
+  /** `false` asks for `identity`, and leaves a coded body as it came. fetch cannot. Default: true. */
+  decompress?: boolean;
+  /** The query values, or `true` for all, that errors, logs and spans show. What `auth` adds stays masked. */
+  unmaskParams?: boolean | readonly string[];
   /** Origins besides the base's that get the credentials. */
   trustedOrigins?: readonly (string | URL)[];
   /** Read and written on every hop. */
@@ -154,4 +181,38 @@ export interface Options<Transport = object> {
   schema?: StandardSchema;
   /** For a call alone: `true` resolves to a `Result` in place of rejecting. `"full"` gives a `Success`, and still rejects. */
   result?: boolean | "full";
+}
+
+/** One more making of a call. */
+export interface Resend<Output> {
+  /** Reads this response. */
+  as: Reader<Output>;
+  /** Over the call's own. `null` removes one. */
+  headers?: NamedValues;
+  /** Stops it, as the call's own signal does too. */
+  signal?: AbortSignal;
+  /** Turns the call's retries off. */
+  isOneTry?: boolean;
+  /** Turns this response's progress into that of the whole. */
+  onDownloadProgress?: (part: Progress) => Progress;
+}
+
+/** A call that a reader may make any number of times. Each time goes through all its steps, so tokens are renewed. */
+export interface RepeatableCall {
+  /** In upper case. */
+  readonly method: string;
+  /** Before auth. */
+  readonly url: string;
+  /** The headers of its options, by lower-case name. */
+  readonly headers: Readonly<Record<string, string | null | undefined>>;
+  /** False when its body is a stream. */
+  readonly canResend: boolean;
+  /** Makes the call. It rejects as a plain call does. */
+  send<Output>(resend: Resend<Output>): Promise<Success<Awaited<Output>>>;
+  /** The milliseconds that an error asks to wait, or `undefined` if trying again would not mend it. */
+  waitAfter(error: unknown): number | undefined;
+  /** Rejects if the call's signal or this one fires. */
+  wait(time: number, signal?: AbortSignal): Promise<void>;
+  /** Gives one of restproxy's errors the call's method and URL. */
+  named<Thrown>(error: Thrown): Thrown;
 }

@@ -15,6 +15,10 @@ export interface PaginateOptions<Body = unknown, Item = unknown, Transport = obj
   Options<Transport>,
   "body" | "as" | "result"
 > {
+  /** `"POST"` pages a search. `next` then gets the last body as `params`, and what it gives is merged into that. */
+  method?: "GET" | "POST";
+  /** The first page's body, for a POST: an object, or `json()` or `form()` of one. */
+  body?: object;
   /** Picks the items out of a body that is not an array. */
   items?: (body: Body) => Iterable<Item>;
   /** Gives the next page's params or URL, or `undefined`, `null` or `""` to end. Default: the `Link` header. */

@@ -1,7 +1,7 @@
 import type { Plugin } from "../plugin.js";
 import { mergeEntries, mergeRecords, type Entry } from "../support/entries.js";
 import type { HeaderChanges } from "../support/headers.js";
-import type { Middleware } from "../wire.js";
+import type { Middleware, WireRequest } from "../wire.js";
 import { LISTS, type Layer } from "./layer.js";
 
 /** Layers, merged. An option that nobody set is absent: its default stands where it is used. */
@@ -57,4 +57,9 @@ export function mergeLayers(layers: Layer[]): Settings {
 /** True when the caller reads the body as it arrives. */
 export function isStreamed({ as }: Layer): boolean {
   return typeof as === "object" || as === "stream" || as === "response";
+}
+
+export function keepCodingOf({ decompress, prefersCoded }: Layer): WireRequest["keepCoding"] {
+  if (decompress !== undefined) return decompress ? undefined : "required";
+  return prefersCoded ? "preferred" : undefined;
 }

@@ -13,6 +13,7 @@ import { entriesOf, hasEntries, mergeEntries, namesOf, type Entry } from "../sup
 import { httpUrl, originOf, splitQuery, withoutParams, withoutUserinfo } from "../support/url.js";
 import { classOf, kindOf } from "../support/values.js";
 import { nextLink } from "./link-header.js";
+import { firstSearch } from "./search.js";
 
 /**
  * A server behind a TLS proxy writes its own links with `http://`. They go by https, where the credentials may go,
@@ -74,10 +75,19 @@ function itemsOf({ data, status }: Success<unknown>, pick: PaginateOptions["item
 export async function* paginate(
   start: Target,
   first: unknown = {},
-  { items, next, maxPages = DEFAULT_MAX_PAGES, schema, ...options }: PaginateOptions = {},
+  {
+    items,
+    next,
+    maxPages = DEFAULT_MAX_PAGES,
+    schema,
+    method = "GET",
+    body: firstBody,
+    ...options
+  }: PaginateOptions = {},
 ): AsyncGenerator<unknown, void> {
   if ([items, next].some((callback) => callback && !isFunction(callback)) || !(maxPages >= 1))
     throw new UsageError("$paginate takes functions as items and next, and a maxPages from 1.");
+  let search = firstSearch(method, firstBody);
   const { client } = start.route;
   const checked = toLayer({ schema }, client.options);
   const defaults = toDefaults(options, client.options);
@@ -94,14 +104,14 @@ export async function* paginate(
 
   for (;;) {
     const target = place.link ? targetOf(node, place.link) : node;
-    const layer = { ...checked, params: place.params };
+    const layer = { ...checked, params: place.params, ...(search && { body: search.toBody() }) };
     const page = (await client.call(target, {
-      method: "GET",
+      method,
       page: { layer, walk },
     })) as Success<unknown>;
     const { data: body, headers, url } = page;
     try {
-      const key = `${url} ${digest(body)}`;
+      const key = `${url} ${digest(search ? [search.fields, body] : body)}`;
       if (seen.has(key))
         throw new LimitError("this page repeats an earlier one. Check next.", { limit: seen.size });
       seen.add(key);
@@ -110,16 +120,16 @@ export async function* paginate(
       // A query of the node's own is merged over like a link's.
       if (!place.link && (node.route.query || node.route.link))
         place.link = client.url(node, { params: place.params, origin: node.route.link?.origin });
-      const params = paramsAt(place);
+      const params = search ? { ...search.fields } : paramsAt(place);
       const step = next ? await next({ body, headers, params }) : nextLink(headers.get("link"), url);
       if (step == null || step === "") return;
       if (seen.size >= maxPages)
         throw new LimitError(`more than ${maxPages} pages. Raise maxPages.`, { limit: maxPages });
-      place = hasEntries(step)
-        ? withChanges(place, step, params)
-        : { link: toLink(step, page, node.route.settings), params: [] };
+      if (!hasEntries(step)) place = { link: toLink(step, page, node.route.settings), params: [] };
+      else if (search) search = search.with(step);
+      else place = withChanges(place, step, params);
     } catch (error) {
-      claim(error, { method: "GET", url });
+      claim(error, { method, url });
       throw error;
     }
   }

@@ -16,6 +16,8 @@ export interface Invocation {
   options?: unknown;
   /** True for `$request`, which alone may give a GET a body. With `get`, that is most likely a slip. */
   isExplicit?: boolean;
+  /** For a call that its reader makes again: options over the call's own. */
+  again?: Layer;
   /** For a page of `$paginate`, which resolves to a `Success`. */
   page?: { layer: Layer; walk: Walk };
 }

@@ -41,7 +41,11 @@ export function paramsArgument(params: unknown, target: Target, method: string, 
 }
 
 /** A call's own layer: its options, with its first argument among them. */
-export function callLayer(target: Target, method: string, { first, options, page }: Invocation): Layer {
+export function callLayer(
+  target: Target,
+  method: string,
+  { first, options, page, again }: Invocation,
+): Layer {
   const { route } = target;
   if (page) return { ...page.layer, origin: route.link?.origin };
   const layer = toLayer(options, route.client.options, route.link?.origin);
@@ -54,5 +58,5 @@ export function callLayer(target: Target, method: string, { first, options, page
       throw new UsageError("the body is given twice: as the first argument and in the options.");
     layer.body = first;
   }
-  return layer;
+  return again ? { ...layer, ...again, headers: { ...layer.headers, ...again.headers } } : layer;
 }

@@ -1,6 +1,6 @@
 import { UsageError } from "../errors.js";
 import type { Layer } from "../options/layer.js";
-import type { Settings } from "../options/settings.js";
+import { keepCodingOf, type Settings } from "../options/settings.js";
 import { sizeOf } from "../support/bytes.js";
 import { mergeEntries, type Entry } from "../support/entries.js";
 import { checkHeaders, pickHeaders } from "../support/headers.js";
@@ -100,6 +100,7 @@ export function buildRequest(
   const { method, headerNames } = draft;
   const { transport } = settings;
   const headers = pickHeaders({ accept: acceptHeader(settings), "user-agent": USER_AGENT, ...draft.headers });
+  if (keepCodingOf(settings) && !headers.range && !inBrowser()) headers["accept-encoding"] ??= "identity";
   if (headers["content-type"] && !callOptions.headers?.["content-type"]) delete headers["content-type"];
 
   const hasBody =

@@ -2,6 +2,7 @@ import { ParseError } from "../errors.js";
 import type { Layer } from "../options/layer.js";
 import type { Serializer } from "../options/options.js";
 import { findSerializer } from "../options/serializers.js";
+import { keepCodingOf } from "../options/settings.js";
 import { isJsonType, isXmlType, JSON_TYPE, mediaType } from "../support/media-type.js";
 import { need } from "../support/runtime.js";
 import type { WireResponse } from "../wire.js";
@@ -11,7 +12,10 @@ import { parseError, parseJson } from "./parse-json.js";
 import { decodeText, faultOf, type Decoded } from "./text.js";
 
 /** The options that say how a body is read. */
-export type Reading = Pick<Layer, "as" | "json" | "serializers" | "decodeText" | "operation">;
+export type Reading = Pick<
+  Layer,
+  "as" | "json" | "serializers" | "decodeText" | "operation" | "decompress" | "prefersCoded"
+>;
 
 /** Node's buffers may be views of a shared pool, and print and compare differently. */
 function ownBytes(bytes: Uint8Array): Uint8Array {
@@ -75,8 +79,9 @@ function decodeByType(response: WireResponse, reading: Reading): unknown {
   const type = reading.as === "json" && !isJsonType(labelled) ? JSON_TYPE : labelled;
   const isJson = isJsonType(type);
   const serializer = findSerializer(reading.serializers, type);
-  const isCoded = headerOf(response, "content-encoding") !== undefined && isZstd(bytes);
-  if (isCoded) throw parseError(STILL_ZSTD, response.status, "");
+  const coding = headerOf(response, "content-encoding") ?? "identity";
+  if (coding !== "identity" && keepCodingOf(reading) && !reading.as) return ownBytes(bytes);
+  if (coding !== "identity" && isZstd(bytes)) throw parseError(STILL_ZSTD, response.status, "");
   // An instance that names its encoding wants text of every type, and with base64 even JSON is no longer JSON.
   if (reading.decodeText && !reading.as && !serializer)
     return sniff(reading.decodeText(bytes), "", response, reading);

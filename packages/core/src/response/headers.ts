@@ -2,7 +2,7 @@ import { isBytes } from "../support/bytes.js";
 import { need } from "../support/runtime.js";
 import type { WireResponse } from "../wire.js";
 
-/** `accepts` is a wrapped instance's own test of a status. */
+/** `accepts` is the user's own test of a status. */
 export function isSuccess({ status }: WireResponse, accepts?: (status: number) => boolean): boolean {
   return accepts ? accepts(status) : status >= 200 && status < 300;
 }

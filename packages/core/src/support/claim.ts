@@ -1,10 +1,11 @@
-import { mask } from "@restproxy/internal";
 import { RestError } from "../errors.js";
+import { maskedUrl, type Unmasking } from "./shown-params.js";
 
 /** A call, as its errors name it. */
 export interface Caller {
   readonly method: string;
   readonly url: string;
+  readonly unmasking?: Unmasking;
 }
 
 const callers = /* @__PURE__ */ new WeakMap<RestError, Caller>();
@@ -23,7 +24,7 @@ export function claim(error: unknown, caller: Caller): error is RestError {
   if (error.method === undefined) {
     callers.set(error, caller);
     error.method = caller.method;
-    error.url = mask(caller.url);
+    error.url = maskedUrl(caller.url, caller.unmasking);
     setMessage(error, `${`${error.method} ${error.url}`.trim()}: ${error.message}`);
   }
   return callers.get(error) === caller;

@@ -107,6 +107,7 @@ export function isHarmlessHeader(name: string): boolean {
   return (
     name === "user-agent" ||
     name === "range" ||
+    name === "last-event-id" ||
     ["accept", "if-", "content-"].some((start) => name.startsWith(start))
   );
 }

@@ -6,11 +6,23 @@ import type { Arguments, Narrowed, QueryArgument } from "./verbs.js";
 
 /** Gives a node of a typed client its `$` helpers. Extend it, or intersect with it. `Requests` types `$request`. */
 export interface Resource<Requests = DynamicRequest<object>> extends Helpers<object, Requests> {
-  /** Yields the items of every page of this node's GET. A page that is no array needs the `items` option. */
+  /** Yields the items of every page of this node's GET, or of its POST. A page that is no array needs the `items` option. */
   readonly $paginate: this extends { get: { "~types"?: [infer Page, infer Query, infer Extra] } }
-    ? Paginate<NonNullable<Page>, Query, Omit<Extra, "as">>
-    : never;
+    ? this extends { post: { "~verb"?: [infer Found, infer Search, infer More] } }
+      ? PaginatePost<NonNullable<Found>, Search, More> & Paginate<NonNullable<Page>, Query, Omit<Extra, "as">>
+      : Paginate<NonNullable<Page>, Query, Omit<Extra, "as">>
+    : this extends { post: { "~verb"?: [infer Found, infer Search, infer More] } }
+      ? PaginatePost<NonNullable<Found>, Search, More>
+      : never;
 }
+
+type PaginatePost<Page, Search, Extra> = Paginate<
+  Page,
+  "params" extends keyof Extra ? Extra["params"] : undefined,
+  Omit<Extra, "as" | "params"> & { method: "POST" } & (undefined extends Search
+      ? { body?: Search }
+      : { body: Search })
+>;
 
 type Body<Page, Output> = Shaped<Page, undefined, Output>;
 

@@ -81,6 +81,8 @@ type WithRecord<Output, Row> =
 
 // One signature and no overloads, so that a mistake gets one short message.
 interface Verb<Data, First, Extra> {
+  /** Lets other types find those of a verb. It does not exist at run time. */
+  readonly "~verb"?: [Data, First, Extra];
   <As extends Format | undefined = undefined, Output = never, Wrapped extends Wrapping = false>(
     ...args: Arguments<First, Extra, Narrowed<SharedOptions, Extra> & Shaping<As, Output, Wrapped>>
   ): Promise<

@@ -59,6 +59,9 @@ export function toRequest(
   const misplaced = NOT_IN_TRANSPORT.find((name) => name in (transport ?? {}));
   if (misplaced) throw new UsageError(`transport cannot hold ${misplaced}, which the call decides.`);
 
+  if (typeof as === "object" && as.drive)
+    throw new UsageError("wrap makes one call, so it cannot reconnect or resume. Use createClient.");
+
   const body = toLibraryBody(draft.body, settings);
   const label = callOptions.headers?.["content-type"] ?? body.type;
   const headers = {

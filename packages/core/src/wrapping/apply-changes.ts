@@ -121,7 +121,7 @@ export function applyChanges(start: Start, changes: CallChanges): { draft: Draft
   if (changes.text && (!as || as === "json")) top.as = "text";
   const termsWith = (top: Layer): Terms => ({
     ...wrappedTerms(start.terms, layers, { base, origin, top }),
-    accepts: changes.accepts,
+    accepts: start.terms.accepts ?? changes.accepts,
   });
 
   let terms = termsWith(top);

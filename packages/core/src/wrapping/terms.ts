@@ -6,8 +6,8 @@ import { mergeLayers, mergeSettings } from "../options/settings.js";
 import type { AbsoluteUrl } from "../support/absolute-url.js";
 import type { Inherited } from "./wrapped-call.js";
 
-export function inheritedLayer({ decodeText, retryCodes, ...options }: Inherited): Layer {
-  return { ...toLayer(options, CLIENT_OPTIONS), decodeText, retryCodes, isInherited: true };
+export function inheritedLayer({ decodeText, retryCodes, prefersCoded, ...options }: Inherited): Layer {
+  return { ...toLayer(options, CLIENT_OPTIONS), decodeText, retryCodes, prefersCoded, isInherited: true };
 }
 
 /** A wrapped call's layers, by whose they are. */

@@ -5,6 +5,8 @@ import type { WireResponse } from "../wire.js";
 export type Inherited = Omit<Options, "body" | "schema" | "result"> & {
   /** Reads a buffered body as text, whatever its type and charset. */
   decodeText?: (bytes: Uint8Array) => string;
+  /** Leaves a coded body as it came where the transport can, and is no error where it cannot. */
+  prefersCoded?: boolean;
   /** The codes of the network errors that are retried. Default: all. */
   retryCodes?: readonly string[];
 };

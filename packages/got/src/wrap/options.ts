@@ -1,7 +1,9 @@
 import { bodyChunks, UsageError, type LibraryRequest } from "@restproxy/core";
 import { isPlainObject, namesInQuery, tagOf } from "@restproxy/internal";
 import type { Got, Method, OptionsInit } from "got" with { "resolution-mode": "import" };
-import type { GotConfig } from "./wrap.js";
+
+/** got's own options for a request. */
+export type GotConfig = Omit<OptionsInit, "url" | "prefixUrl" | "method">;
 
 function isScalar(value: unknown): boolean {
   return value == null || ["string", "number", "boolean"].includes(typeof value);

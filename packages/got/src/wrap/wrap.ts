@@ -8,13 +8,10 @@ import {
   type WrapOptions,
 } from "@restproxy/core";
 import { ignore, isObject } from "@restproxy/internal";
-import type { Got, OptionsInit, PlainResponse, Request, Response } from "got" with {
+import type { Got, PlainResponse, Request, Response } from "got" with {
   "resolution-mode": "import",
 };
-import { toGotCall } from "./options.js";
-
-/** got's own options for a request. */
-export type GotConfig = Omit<OptionsInit, "url" | "prefixUrl" | "method">;
+import { toGotCall, type GotConfig } from "./options.js";
 
 const RESPONSE_TYPES = { json: "json", text: "text", bytes: "buffer" } as const;
 

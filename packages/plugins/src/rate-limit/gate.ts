@@ -183,7 +183,7 @@ export class Gate {
       // Its caller left while the store was asked.
       else void this.leave({ ticket, arrivedBy: 0 });
     }
-    if (count) this.#poll = FIRST_POLL;
+    if (count || heldUntil) this.#poll = FIRST_POLL;
     if (heldUntil > this.#soonestDeadline) this.#refuseLate(heldUntil);
 
     // Only a reply can end a wait with no time, and with a store that reply may be another process's.

@@ -1,0 +1,82 @@
+// Lets a reader make its call again, through every step, as a reconnection or a resumed download needs.
+import { isFunction, isObject } from "@restproxy/internal";
+import { Meter } from "../delivery/progress.js";
+import { RETRY_STATUSES, retryAfter } from "../delivery/retry-rules.js";
+import type { Trail } from "../delivery/step.js";
+import { AuthError, HttpError, NetworkError, TimeoutError } from "../errors.js";
+import type { Layer } from "../options/layer.js";
+import type { Reader, RepeatableCall, RetryOptions } from "../options/options.js";
+import type { Failure, Result, Success } from "../options/results.js";
+import type { Settings } from "../options/settings.js";
+import { encoderOf } from "../request/content.js";
+import type { Draft } from "../request/draft.js";
+import { isSource } from "../support/chunks.js";
+import { claim } from "../support/claim.js";
+import { checkHeaders } from "../support/headers.js";
+import { Scope } from "../support/scope.js";
+
+/** Makes the call once more, with these options over its own. */
+type Run = (changes: Layer, signal: AbortSignal | undefined) => Promise<Result<unknown>>;
+
+/** False for a body that holds a stream, anywhere. A function makes a new one each time. */
+function isRepeatable(body: unknown, depth = 0): boolean {
+  if (!isObject(body) || ArrayBuffer.isView(body) || depth > 3) return true;
+  if (isSource(body) || isFunction(body.pipe)) return false;
+  return (encoderOf(body) ? [body.value] : Object.values(body)).every((inner) =>
+    isRepeatable(inner, depth + 1),
+  );
+}
+
+function waitAfter(error: unknown, { statuses = RETRY_STATUSES }: RetryOptions): number | undefined {
+  if (error instanceof NetworkError || error instanceof TimeoutError) return 0;
+  if (error instanceof AuthError) return (error.status ?? 500) >= 500 || error.status === 429 ? 0 : undefined;
+  if (!(error instanceof HttpError) || !statuses.includes(error.status)) return undefined;
+  return retryAfter({ status: error.status, headers: Object.fromEntries(error.headers) }) ?? 0;
+}
+
+export async function driveCall(
+  reader: Reader,
+  { method, body }: Draft,
+  settings: Settings,
+  trail: Trail,
+  run: Run,
+): Promise<Result<unknown>> {
+  const { signals, onDownloadProgress, retry = {} } = settings;
+  const meter = new Meter();
+  let failure: Failure | undefined;
+
+  const call: RepeatableCall = {
+    method,
+    url: trail.url,
+    headers: settings.headers,
+    canResend: isRepeatable(body),
+    async send({ as, headers = {}, signal, isOneTry, onDownloadProgress: toWhole }) {
+      const changes: Layer = { as, headers: checkHeaders(headers), result: true, schema: undefined };
+      if (isOneTry) changes.retry = { ...retry, limit: 0 };
+      if (onDownloadProgress) {
+        changes.onDownloadProgress = (part) => {
+          const { loaded, total } = toWhole?.(part) ?? part;
+          meter.report(onDownloadProgress, loaded, total);
+        };
+      }
+      const result = await run(changes, signal);
+      if (result.ok) return result as Success<never>;
+      failure = result;
+      throw result.error;
+    },
+    waitAfter: (error) => (signals.some(({ aborted }) => aborted) ? undefined : waitAfter(error, retry)),
+    async wait(time, signal) {
+      const scope = new Scope();
+      for (const one of signal ? [...signals, signal] : signals) scope.follow(one);
+      await scope.sleep(time).finally(() => scope.end());
+    },
+    named: (error) => (claim(error, trail), error),
+  };
+
+  try {
+    return await reader.drive!(call);
+  } catch (error) {
+    if (failure && failure.error === error) return failure;
+    throw error;
+  }
+}

@@ -1,0 +1,65 @@
+import { LineSplitter } from "./line-splitter.js";
+
+const LF = 10;
+const CR = 13;
+
+/** How the lines of one kind of stream are read. */
+export interface LineRules {
+  limit: number;
+  /** True when a lone CR ends a line too. */
+  endsAtCr: boolean;
+  /** Decodes many lines at once. It gives `undefined` where each must be looked at alone. */
+  decodeBlock(bytes: Uint8Array): string | undefined;
+  decodeLine(bytes: Uint8Array, line: number): string;
+}
+
+/** Turns chunks into lines of text. Most of a chunk is decoded in one step, which is far quicker than line by line. */
+export class TextLines {
+  readonly #rules: LineRules;
+  readonly #splitter: LineSplitter;
+
+  constructor(rules: LineRules) {
+    this.#rules = rules;
+    this.#splitter = new LineSplitter(rules.limit, rules.endsAtCr);
+  }
+
+  /** The number of the latest line, from 1. */
+  get line(): number {
+    return this.#splitter.line;
+  }
+
+  /** Calls `visit` with each line that `chunk` completes, without its ending. */
+  read(chunk: Uint8Array, visit: (text: string) => void): void {
+    // Only the first line can have begun in an earlier chunk, and only the last can go on in a later one.
+    const start = chunk.indexOf(LF) + 1;
+    const end = chunk.lastIndexOf(LF) + 1;
+    const block =
+      end > start && end - start <= this.#rules.limit
+        ? this.#decodeBlock(chunk.subarray(start, end))
+        : undefined;
+    if (block === undefined) return this.#readEach(chunk, visit);
+
+    this.#readEach(chunk.subarray(0, start), visit);
+    for (let from = 0; from < block.length;) {
+      const to = block.indexOf("\n", from);
+      this.#splitter.line++;
+      visit(block.slice(from, to));
+      from = to + 1;
+    }
+    this.#readEach(chunk.subarray(end), visit);
+  }
+
+  /** The line that has no ending. */
+  rest(): string {
+    return this.#rules.decodeLine(this.#splitter.rest(), this.line);
+  }
+
+  #decodeBlock(bytes: Uint8Array): string | undefined {
+    const text = this.#rules.decodeBlock(bytes);
+    return this.#rules.endsAtCr && bytes.includes(CR) ? text?.replace(/\r\n?/g, "\n") : text;
+  }
+
+  #readEach(chunk: Uint8Array, visit: (text: string) => void): void {
+    for (const bytes of this.#splitter.split(chunk)) visit(this.#rules.decodeLine(bytes, this.line));
+  }
+}

@@ -1,0 +1,54 @@
+/* eslint-disable @typescript-eslint/no-explicit-any -- an untyped client's results must be usable without casts */
+import type { Options, TypedResult } from "@restproxy/core";
+
+/** Any node of any client. */
+export interface ApiNode {
+  /** Its URL. */
+  $url(params?: any): string;
+}
+
+/** The data, the first argument and the details of a node's verb. On an untyped client they are open. */
+export type VerbTypes<At, Name extends string> = At extends { [Key in Name]: { "~verb"?: infer Types } }
+  ? Types extends [unknown, unknown, unknown]
+    ? Types
+    : [any, any, object]
+  : [any, any, object];
+
+/** A verb's result as TanStack holds it: an empty body is `null`, since it takes `undefined` for an error. */
+export type DataOf<At, Name extends string = "get"> = VerbTypes<At, Name>[0] extends infer Data
+  ? 0 extends 1 & Data
+    ? any
+    : Data extends undefined
+      ? null
+      : Data
+  : never;
+
+/** A verb's first argument: params or a body. */
+export type InputOf<At, Name extends string = "get"> = VerbTypes<At, Name>[1];
+
+/** What a verb rejects with. An `HttpError`'s `status` narrows its `body`. */
+export type ErrorOf<At, Name extends string = "get"> = Extract<
+  TypedResult<never, VerbTypes<At, Name>[2] extends { errors: infer Errors } ? Errors : unknown>,
+  { ok: false }
+>["error"];
+
+/** The options of a verb that TanStack does not decide, with `scope`. */
+export type OptionsOf<At, Name extends string = "get"> = Omit<
+  Options,
+  "as" | "result" | "schema" | "retry" | "signal"
+> &
+  Omit<VerbTypes<At, Name>[2], "errors" | "record" | "lists"> &
+  KeyOptions;
+
+/** The arguments after the node. Each may be left out if nothing in it is required. */
+export type ArgumentsOf<Input, Rest> = object extends Rest
+  ? undefined extends Input
+    ? [params?: Input, options?: Rest]
+    : [params: Input, options?: Rest]
+  : [params: Input, options: Rest];
+
+/** What parts keys besides the URL. */
+export interface KeyOptions {
+  /** Keeps two users' keys apart, since headers and `auth` are in no key. */
+  scope?: string | number;
+}
