@@ -11,12 +11,21 @@ function peer(name) {
   return import(pathToFileURL(createRequire(`${process.env.BENCH_PEERS}/`).resolve(name)));
 }
 
-async function restproxy(name, base) {
-  const { createClient, bearerAuth } = await import(name);
-  const api = createClient(base, { auth: bearerAuth(TOKEN) });
+function dotted(api) {
   return ({ kind, body }) =>
     body ? api.users(42)[kind].post(body, { params: { page: 2 } }) : api.users(42)[kind].get({ page: 2 });
 }
+
+async function restproxy(name, base, pluginNames = []) {
+  const { createClient, bearerAuth } = await import(name);
+  const plugins = await Promise.all(
+    pluginNames.map(async (plugin) => (await import("@restproxy/plugins"))[plugin]()),
+  );
+  return dotted(createClient(base, { auth: bearerAuth(TOKEN), plugins }));
+}
+
+const axiosInstance = async (baseURL) => (await import("axios")).default.create({ baseURL, headers });
+const gotInstance = async (prefixUrl) => (await import("got")).default.extend({ prefixUrl, headers });
 
 function init({ method, body }) {
   return body ? { method, headers: jsonHeaders, body: JSON.stringify(body) } : { headers };
@@ -24,16 +33,27 @@ function init({ method, body }) {
 
 export const CLIENTS = {
   "@restproxy/undici": (base) => restproxy("@restproxy/undici", base),
+  async "rateLimit and cache"(base) {
+    // Equal GETs in flight would share one exchange, so the calls take turns among clients with a cache each.
+    const calls = await Promise.all(
+      Array.from({ length: 32 }, () => restproxy("@restproxy/undici", base, ["cache", "rateLimit"])),
+    );
+    let turn = 0;
+    return (load) => calls[turn++ % calls.length](load);
+  },
+  cache: (base) => restproxy("@restproxy/undici", base, ["cache"]),
+  async "undici's cache"(base) {
+    const { Agent, interceptors, request } = await import("undici");
+    const dispatcher = new Agent().compose(interceptors.cache({ type: "private" }));
+    return async (load) =>
+      (await request(`${base}/users/42/${load.kind}?page=2`, { headers, dispatcher })).body.json();
+  },
   async "undici.request"(base) {
     const { request } = await import("undici");
     return async (load) => (await request(`${base}/users/42/${load.kind}?page=2`, init(load))).body.json();
   },
   "@restproxy/fetch": (base) => restproxy("@restproxy/fetch", base),
   fetch: (base) => async (load) => (await fetch(`${base}/users/42/${load.kind}?page=2`, init(load))).json(),
-  "fetch with a signal": (base) => async (load) => {
-    const { signal } = new AbortController();
-    return (await fetch(`${base}/users/42/${load.kind}?page=2`, { signal, ...init(load) })).json();
-  },
   async ky(base) {
     const api = (await peer("ky")).default.create({ headers });
     return ({ method, kind, body }) =>
@@ -51,14 +71,20 @@ export const CLIENTS = {
         .data;
   },
   "@restproxy/axios": (base) => restproxy("@restproxy/axios", base),
-  async axios(baseURL) {
-    const api = (await import("axios")).default.create({ baseURL, headers });
+  "wrap(axios)": async (base) => dotted((await import("@restproxy/axios")).wrap(await axiosInstance(base))),
+  "createClient(axios)": async (base) =>
+    dotted((await import("@restproxy/axios")).createClient(await axiosInstance(base))),
+  async axios(base) {
+    const api = await axiosInstance(base);
     return async ({ method, kind, body }) =>
       (await api.request({ method, url: `/users/42/${kind}`, params: { page: 2 }, data: body })).data;
   },
   "@restproxy/got": (base) => restproxy("@restproxy/got", base),
-  async got(prefixUrl) {
-    const api = (await import("got")).default.extend({ prefixUrl, headers });
+  "wrap(got)": async (base) => dotted((await import("@restproxy/got")).wrap(await gotInstance(base))),
+  "createClient(got)": async (base) =>
+    dotted((await import("@restproxy/got")).createClient(await gotInstance(base))),
+  async got(base) {
+    const api = await gotInstance(base);
     return ({ method, kind, body }) =>
       api(`users/42/${kind}`, { method, json: body, searchParams: { page: 2 } }).json();
   },

@@ -7,7 +7,11 @@ function record(index, id) {
   return `{"id":${id},"index":${index},"name":"repository ${index}","description":"A short description of the item","score":${(index % 1000) / 8},"tags":${tags},"owner":${owner}}`;
 }
 
-function load(kind, count, { inFlight = 1, method = "GET", big = false } = {}) {
+function load(
+  kind,
+  count,
+  { inFlight = 1, method = "GET", big = false, clients = /^(@restproxy\/)?(undici|fetch)(.request)?$/ } = {},
+) {
   const reply = () =>
     `[${Array.from({ length: count }, (_, index) => record(index, big ? 2n ** 60n + BigInt(index) : index + 1))}]`;
   return {
@@ -16,17 +20,20 @@ function load(kind, count, { inFlight = 1, method = "GET", big = false } = {}) {
     inFlight,
     method,
     big,
+    clients,
     reply,
     body: method === "POST" ? JSON.parse(reply()) : undefined,
   };
 }
 
 export const LOADS = {
-  "1 kB GET, 16 at a time": load("small", 6, { inFlight: 16 }),
+  "1 kB GET, 16 at a time": load("small", 6, { inFlight: 16, clients: /^(?!cache|undici's)/ }),
+  "1 kB GET from a cache": load("cached", 6, { inFlight: 16, clients: /^(cache|undici's cache)$/ }),
   "1 kB GET, one at a time": load("small", 6),
   "1 kB POST, 16 at a time": load("small", 6, { inFlight: 16, method: "POST" }),
   "1 MB GET": load("medium", 5400),
   "10 MB GET": load("large", 53_000),
-  "1 MB GET, big integers": load("medium-big", 5000, { big: true }),
-  "10 MB GET, big integers": load("large-big", 49_500, { big: true }),
+  // The other clients round big integers, so they would fail the check.
+  "1 MB GET, big integers": load("medium-big", 5000, { big: true, clients: /^@restproxy\/undici$/ }),
+  "10 MB GET, big integers": load("large-big", 49_500, { big: true, clients: /^@restproxy\/undici$/ }),
 };

@@ -1,5 +1,5 @@
 // Requests a second and CPU time a request, beside other clients. A full run draws docs/performance.svg.
-// Options: --load <text> and --client <regex> narrow it, and --rounds and --time (ms a round) size it.
+// Options: --load <text> and --client <regex> narrow it, and --rounds and --time (ms a turn) size it.
 import { writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { installTools } from "../scripts/tools.js";
@@ -10,14 +10,21 @@ import { machine, median, reply, start, table } from "./processes.js";
 
 const text = (fallback) => ({ type: "string", default: fallback });
 const { values: options } = parseArgs({
-  options: { load: text(""), client: text(""), rounds: text("21"), time: text("400") },
+  options: { load: text(""), client: text(""), rounds: text("21"), time: text("120") },
 });
 
+/** Each of ours, with the clients that it is compared with. */
 const RATIOS = [
   ["@restproxy/undici", ["undici.request", "axios", "got", "ky", "ofetch"]],
-  ["@restproxy/fetch", ["fetch", "fetch with a signal", "ky"]],
+  ["@restproxy/fetch", ["fetch", "ky"]],
   ["@restproxy/axios", ["axios"]],
+  ["wrap(axios)", ["axios"]],
+  ["createClient(axios)", ["axios"]],
   ["@restproxy/got", ["got"]],
+  ["wrap(got)", ["got"]],
+  ["createClient(got)", ["got"]],
+  ["rateLimit and cache", ["@restproxy/undici"]],
+  ["cache", ["undici's cache"]],
 ];
 
 const env = {
@@ -34,20 +41,22 @@ async function measure(load, names) {
   }
   const round = (child, time) => (child.send({ load, time }), reply(child));
   // The compiler needs a number of calls, so a slower client gets a longer warm-up.
-  const enough = LOADS[load].count < 100 ? 50_000 : 20;
+  const enough = LOADS[load].count < 100 ? 30_000 : 20;
   for (const { child } of workers) {
-    for (let calls = 0, seconds = 0; calls < enough && seconds < 20; seconds++)
+    for (let calls = 0, seconds = 0; calls < enough && seconds < 6; seconds++)
       calls += (await round(child, 1000)).rate;
   }
-  // In turn, so that a slow spell of the machine falls on all alike.
+  // Back and forth, so that a slow spell of the machine falls on neighbours alike.
   for (let count = 0; count < +options.rounds; count++) {
-    for (const { child, rounds } of workers) rounds.push(await round(child, +options.time));
+    for (const { child, rounds } of count % 2 ? workers.toReversed() : workers)
+      rounds.push(await round(child, +options.time));
   }
   return workers.map(({ name, child, rounds }) => {
     child.disconnect();
     const rates = rounds.map(({ rate }) => rate);
     return {
       name,
+      rates,
       rate: median(rates),
       low: Math.min(...rates),
       high: Math.max(...rates),
@@ -60,11 +69,8 @@ const show = (value) =>
   value.toLocaleString("en", value < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
 
 console.log(machine);
-for (const [index, [load, { big }]] of Object.entries(LOADS).entries()) {
-  // The other clients round big integers, so they would fail the check.
-  const names = Object.keys(CLIENTS).filter(
-    (name) => name.match(options.client) && (!big || name === "@restproxy/undici"),
-  );
+for (const [index, [load, { clients }]] of Object.entries(LOADS).entries()) {
+  const names = Object.keys(CLIENTS).filter((name) => name.match(options.client) && clients.test(name));
   if (!load.includes(options.load) || !names.length) continue;
   const results = await measure(load, names);
   const rows = results.map(({ name, rate, low, high, cpu }) => [
@@ -75,12 +81,11 @@ for (const [index, [load, { big }]] of Object.entries(LOADS).entries()) {
   ]);
   console.log(`\n${load}\n\n${table(["Client", "Requests/s", "Range", "CPU µs/request"], rows)}\n`);
 
-  const rateOf = (wanted) => results.find(({ name }) => name === wanted)?.rate;
-  for (const [ours, peers] of RATIOS) {
-    const ratios = peers
-      .filter(rateOf)
-      .map((peer) => `${(rateOf(ours) / rateOf(peer)).toFixed(2)} × ${peer}`);
-    if (rateOf(ours) && ratios.length) console.log(`${ours}: ${ratios.join(", ")}`);
+  const ratesOf = (wanted) => results.find(({ name }) => name === wanted)?.rates;
+  for (const [ours, peers] of RATIOS.filter(([name]) => ratesOf(name))) {
+    const ratioTo = (peer) => median(ratesOf(ours).map((rate, turn) => rate / ratesOf(peer)[turn]));
+    const ratios = peers.filter(ratesOf).map((peer) => `${ratioTo(peer).toFixed(2)} × ${peer}`);
+    if (ratios.length) console.log(`${ours}: ${ratios.join(", ")}`);
   }
   if (index === 0 && process.argv.length === 2) {
     writeFileSync(

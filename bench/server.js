@@ -2,15 +2,18 @@
 import { createServer } from "node:net";
 import { LOADS, TOKEN } from "./loads.js";
 
-function response(status, body) {
-  const head = `HTTP/1.1 ${status}\r\nContent-Type: application/json\r\nContent-Length: ${Buffer.byteLength(body)}\r\n`;
+function response(status, body, more = "") {
+  const head = `HTTP/1.1 ${status}\r\n${more}Content-Type: application/json\r\nContent-Length: ${Buffer.byteLength(body)}\r\n`;
   return Buffer.from(`${head}Date: ${new Date().toUTCString()}\r\nConnection: keep-alive\r\n\r\n${body}`);
 }
 
 const routes = new Map();
 for (const { method, kind, body, reply } of Object.values(LOADS)) {
   const line = `${method} /v1/users/42/${kind}?page=2 HTTP/1.1`;
-  routes.set(line, { body: body ? JSON.stringify(body) : "", response: response("200 OK", reply()) });
+  routes.set(line, {
+    body: body ? JSON.stringify(body) : "",
+    response: response("200 OK", reply(), kind === "cached" ? "Cache-Control: max-age=3600\r\n" : ""),
+  });
 }
 const REFUSED = response("400 Bad Request", "{}");
 

@@ -1,12 +1,26 @@
 // Makes one transport's calls, in a process of its own.
 import { getEventListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { RestError } from "@restproxy/core";
+import { memoryStore, RestError } from "@restproxy/core";
+import { cache, logger, rateLimit } from "@restproxy/plugins";
 import { TRANSPORTS } from "./transports.js";
 
-const [transport, base, total] = process.argv.slice(2);
+const [transport, base, total, withPlugins] = process.argv.slice(2);
 const { signal } = new AbortController();
-const api = await TRANSPORTS[transport](base, { signal, timeout: 10_000, retry: { attemptTimeout: 500 } });
+const plugins =
+  withPlugins === "on"
+    ? [
+        cache({ store: memoryStore({ maxSize: 2 ** 20 }), ttl: 60_000 }),
+        rateLimit({ concurrency: 60 }),
+        logger({ write() {} }),
+      ]
+    : [];
+const api = await TRANSPORTS[transport](base, {
+  plugins,
+  signal,
+  timeout: 10_000,
+  retry: { attemptTimeout: 500 },
+});
 const counts = { answered: 0, named: 0, wrong: 0 };
 let next = 0;
 

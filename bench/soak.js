@@ -3,14 +3,24 @@ import { once } from "node:events";
 import { machine, reply, start, table } from "./processes.js";
 import { TRANSPORTS } from "./transports.js";
 
-const CALLS = 20_000;
-const TIME_LIMIT = 180_000;
+const TIME_LIMIT = 900_000;
 const rows = [];
 
-for (const name of Object.keys(TRANSPORTS)) {
+// A million calls in all, half of them with the plug-ins.
+const CALLS = Number(process.argv[2] ?? 100_000);
+const runs = Object.keys(TRANSPORTS).flatMap((name) => [
+  [name, "off"],
+  [name, "on"],
+]);
+
+async function soak([name, plugins]) {
   const { child: server, first: port } = await start("soak-server.js");
   const options = { execArgv: ["--expose-gc"], timeout: TIME_LIMIT };
-  const { child, first } = await start("soak-worker.js", [name, `http://127.0.0.1:${port}`, CALLS], options);
+  const { child, first } = await start(
+    "soak-worker.js",
+    [name, `http://127.0.0.1:${port}`, CALLS, plugins],
+    options,
+  );
   const { answered, named, wrong, heaps, resources, listeners } = first;
   server.send("report");
   const { faults, repeatedPosts, unanswered } = await reply(server);
@@ -21,6 +31,7 @@ for (const name of Object.keys(TRANSPORTS)) {
   const left = resources + listeners + unanswered;
   rows.push([
     name,
+    plugins,
     faults,
     answered,
     named,
@@ -33,8 +44,13 @@ for (const name of Object.keys(TRANSPORTS)) {
     process.exitCode = 1;
 }
 
+// A run spends much of its time on stalled requests, so several go at once.
+await Promise.all(runs.map(soak));
+rows.sort();
+
 const head = [
   "Transport",
+  "Plug-ins",
   "Faults",
   "Own answer",
   "Named error",

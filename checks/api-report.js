@@ -1,9 +1,13 @@
 // Compares each package's public surface with its report in `api/`. `--update` rewrites the reports.
 import assert from "node:assert/strict";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
-import { Extractor, ExtractorConfig } from "@microsoft/api-extractor";
+import { installTools } from "../scripts/tools.js";
 import { check, root, run, scratch } from "./support.js";
+
+const tools = installTools("api-extractor", ["@microsoft/api-extractor@7.61.0"]);
+const { Extractor, ExtractorConfig } = createRequire(`${tools}/`)("@microsoft/api-extractor");
 
 const ENTRIES = [
   "core",

@@ -12,6 +12,7 @@ const contents = `
   import ky from "ky";
   import { wrapScenario } from "./checks/wrap-scenario.js";
   import { scenario } from "./checks/scenario.js";
+  import { additions } from "./checks/additions-scenario.js";
 
   const wrap = (baseURL, options) => viaAxios.createClient(axios.create({ baseURL, withCredentials: true }), { retry: 1, json: { bigIntegers: "bigint" }, ...options });
   window.suites = {
@@ -19,6 +20,7 @@ const contents = `
     "axios over xhr": (url) => scenario(viaAxios, url, { withCredentials: true }),
     "axios over fetch": (url) => scenario(viaAxios, url, { withCredentials: true, adapter: "fetch" }),
     "a wrapped axios instance": (url) => scenario({ ...viaAxios, createClient: wrap }, url),
+    "the plug-ins": additions,
     "wrap on fetch": (url) => wrapScenario(viaFetch, viaFetch.wrap(fetch, { baseUrl: url })),
     "wrap on ky": (url) => wrapScenario(viaFetch, viaFetch.wrap(ky.create({ throwHttpErrors: false }), { baseUrl: url })),
     "wrap on axios": (url) => wrapScenario(viaAxios, viaAxios.wrap(axios.create({ baseURL: url }))),

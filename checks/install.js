@@ -4,12 +4,15 @@ import { cpSync, existsSync, readdirSync, readFileSync, symlinkSync } from "node
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { installTools } from "../scripts/tools.js";
+import { followManual } from "./manual.js";
 import { startApi } from "./server.js";
 import { bin, check, install, packAll, root, run, scratch, writeFiles } from "./support.js";
 
 const LIBRARIES = { fetch: [], axios: ["axios@1"], got: ["got@14"], undici: ["undici@7"] };
 const api = await startApi();
-const tarballs = await packAll();
+const { restproxy: whole, ...tarballs } = await packAll();
+const linters = installTools("package-linters", ["publint@0.3.25", "@arethetypeswrong/cli@0.18.5"]);
+const linter = (name) => join(linters, "node_modules/.bin", name);
 const node = (folder, ...args) => run(folder, process.execPath, args);
 const librariesIn = (folder) => readdirSync(join(folder, "node_modules")).filter((name) => name in LIBRARIES);
 
@@ -32,10 +35,10 @@ async function generatesTypes(folder, name) {
   );
 }
 
-for (const [name, tarball] of Object.entries(tarballs)) {
+for (const [name, tarball] of Object.entries({ ...tarballs, whole })) {
   await check(`publint and are-the-types-wrong on ${name}`, async () => {
-    await run(root, bin("publint"), ["--strict", tarball]);
-    await run(root, bin("attw"), ["--no-definitely-typed", tarball]);
+    await run(root, linter("publint"), ["--strict", tarball]);
+    await run(root, linter("attw"), ["--no-definitely-typed", tarball]);
   });
 }
 
@@ -74,7 +77,8 @@ await check("a CommonJS jest project works with default settings, and under jsdo
       require("@restproxy/fetch");
       const { MockProxy } = require("@restproxy/testing");
       const { xml } = require("@restproxy/xml");
-      const mock = new MockProxy("https://api.test").on("POST", "/", ({ text }) => ({ body: { text } }));
+      const { cache, rateLimit } = require("@restproxy/plugins");
+      const mock = new MockProxy("https://api.test", { plugins: [cache(), rateLimit()] }).on("POST", "/", ({ text }) => ({ body: { text } }));
       expect((await mock.client().post(xml({ a: "é" }))).text).toContain("<a>é</a>");
     });`;
   writeFiles(all, {
@@ -94,7 +98,8 @@ const program = Object.keys(LIBRARIES)
   .join("\n");
 const rest = `import axios from "axios"; import { toFile } from "@restproxy/fetch/node"; import { MockProxy } from "@restproxy/testing"; import { xml } from "@restproxy/xml";
   export const size: Promise<number> = new MockProxy("/").client().post(xml({ a: 1 }), { as: toFile("a") });
-  axioss.createClient(axios.create());`;
+  import { cache } from "@restproxy/plugins"; import { telemetry } from "@restproxy/otel"; import { redisStore } from "@restproxy/redis";
+  axioss.createClient(axios.create(), { plugins: [cache({ store: redisStore({ sendCommand: async () => 1 }) }), telemetry()] });`;
 writeFiles(all, { "types.mts": program + rest, "types.cts": program + rest });
 for (const [version, folder] of Object.entries({
   5.9: root,
@@ -123,6 +128,46 @@ for (const [version, folder] of Object.entries({
   }
 }
 
+const MANAGERS = {
+  npm: ["npm@10", "install"],
+  pnpm: ["pnpm@10", "add"],
+  yarn: ["yarn@1", "add"],
+  "yarn 4": ["@yarnpkg/cli-dist@4", "add"],
+  bun: ["bun@1", "add"],
+};
+const registry = (await run(root, "npm", ["config", "get", "registry"])).trim();
+for (const [manager, [spec, verb]] of Object.entries(MANAGERS)) {
+  await check(`${manager} installs the one tarball, and asks the registry for nothing of ours`, async () => {
+    const folder = scratch();
+    const command = join(
+      installTools(`manager-${manager.replace(" ", "")}`, [spec]),
+      "node_modules/.bin",
+      manager.split(" ")[0],
+    );
+    const yarn4 = {
+      YARN_NPM_REGISTRY_SERVER: registry,
+      YARN_UNSAFE_HTTP_WHITELIST: new URL(registry).hostname,
+      YARN_NODE_LINKER: "node-modules",
+      YARN_ENABLE_TELEMETRY: "0",
+    };
+    const env = {
+      npm_config_registry: registry,
+      DO_NOT_TRACK: "1",
+      ...(manager === "yarn 4" ? yarn4 : { YARN_REGISTRY: registry, YARN_CACHE_FOLDER: scratch({}) }),
+    };
+    await run(folder, command, [verb, `restproxy@file:${whole}`], env);
+    const lock = readdirSync(folder).find((name) => /lock/.test(name));
+    assert.doesNotMatch(readFileSync(join(folder, lock), "utf8"), /@restproxy\//);
+    await firstCall(folder, "restproxy");
+    await generatesTypes(folder, "restproxy");
+    await node(
+      folder,
+      "--eval",
+      'require("restproxy/plugins").cache(); require("restproxy/query"); require("restproxy/redis")',
+    );
+  });
+}
+
 // A repository of the files as they stand, so that work which is not yet committed is checked too.
 const repository = scratch({});
 const git = (...args) => run(repository, "git", args);
@@ -135,9 +180,11 @@ await git("config", "user.email", "restproxy@example.com");
 await git("add", ".");
 await git("commit", "--message=Copy");
 
-await check("the git URL installs as restproxy, with its command and no HTTP library", async () => {
+await check("the README's command installs restproxy, with its command and no HTTP library", async () => {
   const folder = scratch();
-  await install(folder, [`git+${pathToFileURL(repository)}`]);
+  const startedAt = Date.now();
+  await followManual(folder, pathToFileURL(repository));
+  const seconds = Math.round((Date.now() - startedAt) / 1000);
   assert.deepEqual(librariesIn(folder), []);
   await firstCall(folder, "restproxy");
   await generatesTypes(folder, "restproxy");
@@ -145,6 +192,7 @@ await check("the git URL installs as restproxy, with its command and no HTTP lib
   await install(folder, Object.values(LIBRARIES).flat());
   for (const name of Object.keys(LIBRARIES)) await firstCall(folder, `restproxy/${name}`, "restproxy/node");
   await run(root, bin("publint"), ["--strict", "--pack", "false", join(folder, "node_modules/restproxy")]);
+  return `${seconds} s, with the manual's examples`;
 });
 
 await check("lerna version bumps every package together", async () => {

@@ -12,16 +12,21 @@ const project = scratch({
   "package.json": '{ "private": true, "type": "module" }',
   "main.js": `
     import * as restproxy from "@restproxy/fetch";
+    import { additions } from "./additions-scenario.js";
     import { scenario } from "./scenario.js";
-    console.log(JSON.stringify(await scenario(restproxy, process.argv.at(-1))));`,
+    const url = process.argv.at(-1);
+    console.log(JSON.stringify([...(await scenario(restproxy, url)), ...(await additions(url))]));`,
   "worker.js": `
     import * as restproxy from "@restproxy/fetch";
+    import { additions } from "./additions-scenario.js";
     import { scenario } from "./scenario.js";
-    export default { fetch: async (request) => Response.json(await scenario(restproxy, await request.text())) };`,
+    const both = async (url) => [...(await scenario(restproxy, url)), ...(await additions(url))];
+    export default { fetch: async (request) => Response.json(await both(await request.text())) };`,
 });
-cpSync(join(root, "checks/scenario.js"), join(project, "scenario.js"));
+for (const name of ["scenario.js", "additions-scenario.js"])
+  cpSync(join(root, "checks", name), join(project, name));
 copyKitRunner(project);
-const { core, fetch, axios, got, undici, testing } = await packAll();
+const { core, fetch, axios, got, undici, testing, plugins, query, otel, redis } = await packAll();
 await install(project, [
   core,
   fetch,
@@ -29,6 +34,10 @@ await install(project, [
   got,
   undici,
   testing,
+  plugins,
+  query,
+  otel,
+  redis,
   "axios@latest",
   "got@latest",
   "undici@latest",
@@ -48,6 +57,10 @@ for (const node of [tool("node", "node@22"), tool("node", "node@24")]) {
 }
 
 const api = await startApi();
+for (const node of [tool("node", "node@22"), tool("node", "node@24")])
+  await check(`Node ${await versionOf(node)}, the scenarios`, () =>
+    run(project, node, ["main.js", api.url]).then(passes),
+  );
 for (const [name, args] of Object.entries({
   bun: [],
   deno: ["run", "--allow-net=127.0.0.1", "--allow-read", "--allow-env"],

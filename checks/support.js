@@ -1,14 +1,5 @@
 import { execFile } from "node:child_process";
-import {
-  cpSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -75,7 +66,12 @@ export function install(folder, specs) {
 export async function packAll() {
   const folder = scratch({});
   await run(root, process.execPath, ["scripts/tarballs.js", folder]);
-  return Object.fromEntries(readdirSync(folder).map((name) => [name.split("-")[1], join(folder, name)]));
+  return Object.fromEntries(
+    readdirSync(folder).map((name) => [
+      /^restproxy-([a-z]+)/.exec(name)?.[1] ?? "restproxy",
+      join(folder, name),
+    ]),
+  );
 }
 
 /** Puts the built packages into a project, where they find that project's own versions of the HTTP libraries. */
@@ -87,11 +83,11 @@ export function copyPackages(project) {
       cpSync(join(root, "packages", name, part), target, { recursive: true });
     }
   }
-  // The root package, as an install gives it, on those same copies.
+  // The root package, as an install gives it.
   const whole = join(project, "node_modules/restproxy");
   rmSync(whole, { recursive: true, force: true });
   cpSync(join(root, "package.json"), join(whole, "package.json"));
-  symlinkSync("../@restproxy", join(whole, "packages"), "dir");
+  cpSync(join(root, "dist"), join(whole, "dist"), { recursive: true });
 }
 
 /** Gives a project `kit-runner.js`, which runs the conformance kit on the transport that it is told. */

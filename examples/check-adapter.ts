@@ -1,5 +1,5 @@
 // Runs the conformance kit on an adapter, with no test runner.
-import { runConformance } from "@restproxy/testing";
+import { runConformance } from "restproxy/testing";
 import { HttpProxy } from "./http-adapter.js";
 
 const results = await runConformance((baseUrl, options) => new HttpProxy(baseUrl, options));

@@ -1,9 +1,9 @@
 // Creates, reads, filters, changes and deletes on a real REST server, through each transport in turn.
 import { once } from "node:events";
-import * as viaAxios from "@restproxy/axios";
-import * as viaFetch from "@restproxy/fetch";
-import * as viaGot from "@restproxy/got";
-import * as viaUndici from "@restproxy/undici";
+import * as viaAxios from "restproxy/axios";
+import * as viaFetch from "restproxy";
+import * as viaGot from "restproxy/got";
+import * as viaUndici from "restproxy/undici";
 import jsonServer from "json-server";
 import nodeFetch from "node-fetch";
 

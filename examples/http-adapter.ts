@@ -2,8 +2,8 @@
 import http from "node:http";
 import https from "node:https";
 import { pipeline } from "node:stream";
-import { bodyChunks, RestProxy, type WireRequest, type WireResponse } from "@restproxy/core";
-import { nodeHeaders, nodeResponse } from "@restproxy/core/node";
+import { bodyChunks, RestProxy, type WireRequest, type WireResponse } from "restproxy";
+import { nodeHeaders, nodeResponse } from "restproxy/node";
 
 /** What users may pass as `transport`: an agent, or TLS settings. */
 type HttpTransport = Pick<https.RequestOptions, "agent" | "ca" | "cert" | "key">;

@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
-import { createClient, oauth2ClientCredentials, type Get } from "@restproxy/fetch";
+import { createClient, oauth2ClientCredentials, type Get } from "restproxy";
 import { CLIENT_SECRET, startAuthorizationServer } from "./authorization-server.js";
 
 interface User {

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { json } from "node:stream/consumers";
-import { createClient, type Delete, type Get, type Post, type Resource } from "@restproxy/fetch";
+import { createClient, type Delete, type Get, type Post, type Resource } from "restproxy";
 
 interface Task {
   id: number;

@@ -46,7 +46,7 @@ function fieldsOf(places) {
 }
 
 function rootFields() {
-  const place = (subpath, name, entry) => [subpath, `./packages/${name}/dist`, entry];
+  const place = (subpath, name, entry) => [subpath, `./dist/${name}`, entry];
   const libraries = publicPackages.filter((name) => name !== "core" && entriesOf(name).length);
   return fieldsOf([
     ...entriesOf(DEFAULT).map((entry) => place(entry.subpath, DEFAULT, entry)),

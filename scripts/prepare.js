@@ -41,10 +41,11 @@ once(
   "build",
   [
     "scripts/build-package.js",
+    "scripts/build-root.js",
     "tsconfig.base.json",
     "tsconfig.build.json",
     ...packages.flatMap((path) => [`${path}/package.json`, ...filesIn(`${path}/src`)]),
   ],
-  publicPackages.map((name) => `packages/${name}/dist/esm/index.js`),
-  () => run("node scripts/build-package.js --all"),
+  ["dist", ...publicPackages.map((name) => `packages/${name}/dist/esm/index.js`)],
+  () => run("node scripts/build-package.js --all && node scripts/build-root.js"),
 );

@@ -6,8 +6,10 @@ import { serve } from "./server.js";
 const credentials = { accessKeyId: "MADE-UP", secretAccessKey: "made-up" };
 const options = { region: "eu-west-1", service: "execute-api" };
 
+export const signing = { ...credentials, ...options };
+
 /** Signs the request again, from what has arrived. */
-function isSignedRightly({ method, url, headers, body }) {
+export function isSignedRightly({ method, url, headers, body }) {
   const names = /SignedHeaders=([^,]+)/.exec(headers.authorization)[1].split(";");
   const signed = Object.fromEntries(names.map((name) => [name, headers[name]]));
   const again = aws4.sign(

@@ -81,10 +81,10 @@ export class AxiosProxy extends WrappingProxy<AxiosTransport> {
 
   /** Makes one exchange with axios's adapter, below any interceptors. */
   protected send(request: WireRequest<AxiosTransport>): Promise<WireResponse> {
-    return exchange(request, {
-      ...(this.#instance ?? axios).defaults,
-      ...request.transport,
-    } as AxiosRequestConfig);
+    return exchange(
+      request,
+      Object.assign({}, (this.#instance ?? axios).defaults, request.transport) as object,
+    );
   }
 }
 

@@ -39,3 +39,11 @@ export function toRecord(entries: Iterable<readonly [string, unknown]>): Record<
     Array.from(groupByName(entries), ([name, values]) => [name, values.length > 1 ? values : values[0]]),
   );
 }
+
+/** As `{ ...base, ...changes }`, which V8 makes many times slower whenever `changes` has a member that `base` lacks. */
+export function copyWith<Base extends object, Changes extends object>(
+  base: Base,
+  changes: Changes,
+): Omit<Base, keyof Changes> & Changes {
+  return Object.assign({}, base, changes);
+}

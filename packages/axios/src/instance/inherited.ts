@@ -93,12 +93,11 @@ export function inheritedOptions(defaults: AxiosInstance["defaults"], method: st
   );
   // The core has a better `accept` than axios's stock one.
   const chosen = Object.entries(headers).filter(([, value]) => value !== STOCK_ACCEPT);
-  return {
-    ...settingsOf(defaults),
+  return Object.assign(settingsOf(defaults), {
     headers: { ...Object.fromEntries(chosen), ...authHeader(defaults.auth) },
     params: defaults.params ?? undefined,
     signal: defaults.signal as AbortSignal | undefined,
-  };
+  });
 }
 
 export function authHeader(auth: AxiosRequestConfig["auth"]): { authorization?: string } {

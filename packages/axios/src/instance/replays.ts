@@ -1,8 +1,8 @@
 // What it takes for interceptors to send a request again by their own means.
 import type { WrappedCall } from "@restproxy/core";
 import { tagOf } from "@restproxy/internal";
-import axios, { Axios, AxiosHeaders } from "axios";
 import type { AxiosRequestConfig, AxiosResponse, InternalAxiosRequestConfig } from "axios";
+import axios, { Axios, AxiosHeaders } from "axios";
 
 const JSON_TYPE = "application/json; charset=utf-8";
 const FORM_TYPE = "application/x-www-form-urlencoded";

@@ -1,5 +1,5 @@
 import { AuthError, UsageError, type Answer, type WrappedCall } from "@restproxy/core";
-import { AxiosHeaders } from "axios";
+import { copyWith } from "@restproxy/internal";
 import type {
   AxiosInstance,
   AxiosRequestConfig,
@@ -7,6 +7,7 @@ import type {
   AxiosResponse,
   InternalAxiosRequestConfig,
 } from "axios";
+import { AxiosHeaders } from "axios";
 import { node } from "../platform.js";
 import { cacheSetting, mayBeAnothers, recordSent } from "./caches.js";
 import { toChanges, toConfig } from "./changes.js";
@@ -47,7 +48,7 @@ export async function runThrough(
     // A config that is replayed after its call is over, from an offline queue say, is axios's own affair.
     if (call.ended) return replayAlone(config, realAdapter);
     const signal = config.signal === call.signal ? undefined : config.signal;
-    const transport = { ...config, adapter: realAdapter, signal, headers: undefined, data: undefined };
+    const transport = copyWith(config, { adapter: realAdapter, signal, headers: undefined, data: undefined });
     wasPerformed = true;
     recordSent(instance, call);
     let answer: Answer;
@@ -55,7 +56,7 @@ export async function runThrough(
       if (tokenFailure) throw tokenFailure;
       const changes = toChanges(config, given, defaults, call);
       labelForCopies(config, call);
-      answer = await call.perform({ ...changes, transport, text });
+      answer = await call.perform(Object.assign(changes, { transport, text }));
     } catch (error) {
       if (error instanceof AuthError) tokenFailure = error;
       throw watched(toAxiosError(error, config, call));
@@ -97,14 +98,13 @@ export async function runThrough(
 
   let outcome: Answer;
   try {
-    const value = await instance.request({
-      ...call.transport,
-      ...given,
-      ...cacheSetting(call, defaults),
-      adapter,
-      transformRequest: [...requestTransforms(defaults.transformRequest, call), handOver],
-      transformResponse: transforms,
-    });
+    const value = await instance.request(
+      Object.assign({}, call.transport, given, cacheSetting(call, defaults), {
+        adapter,
+        transformRequest: [...requestTransforms(defaults.transformRequest, call), handOver],
+        transformResponse: transforms,
+      }),
+    );
     if (!wasPerformed && mayBeAnothers(instance, call)) {
       throw new UsageError(
         "an interceptor answered by itself, maybe with a response that was fetched under other credentials. Give each user an instance.",

@@ -12,7 +12,6 @@ import {
   noGetBodyMessage,
   overSizeMessage,
 } from "@restproxy/internal";
-import axios, { AxiosHeaders } from "axios";
 import type {
   AxiosAdapter,
   AxiosError,
@@ -20,6 +19,7 @@ import type {
   AxiosResponse,
   InternalAxiosRequestConfig,
 } from "axios";
+import axios, { AxiosHeaders } from "axios";
 import { node } from "../platform.js";
 import { customPipe } from "./custom.js";
 import { callFetch, canCallFetch } from "./early-fetch.js";
@@ -106,26 +106,29 @@ export async function exchange(request: WireRequest, settings: AxiosRequestConfi
     throw new UsageError(alwaysDecodesMessage(`axios's ${pipe === xhrPipe ? "xhr" : "fetch"} adapter`));
   const { headers, ...particular } = await pipe.config(request, settings);
   const theirs = settings.signal as AbortSignal | undefined;
-  const config = {
-    ...settings,
-    method: request.method.toLowerCase(),
-    baseURL: undefined,
-    url: request.url,
-    allowAbsoluteUrls: true,
-    params: undefined,
-    auth: undefined,
-    // `false` stops axios from filling these in.
-    headers: new AxiosHeaders(
-      spelledHeaders<string | false>(request, { "content-type": false, "user-agent": false, ...headers }),
-    ),
-    signal: theirs ? AbortSignal.any([theirs, request.signal]) : request.signal,
-    withXSRFToken: request.trusted && !request.bare ? settings.withXSRFToken : false,
-    validateStatus: null,
-    timeout: 0,
-    maxRedirects: 0,
-    maxContentLength: -1,
-    ...particular,
-  };
+  const config = Object.assign(
+    {},
+    settings,
+    {
+      method: request.method.toLowerCase(),
+      baseURL: undefined,
+      url: request.url,
+      allowAbsoluteUrls: true,
+      params: undefined,
+      auth: undefined,
+      // `false` stops axios from filling these in.
+      headers: new AxiosHeaders(
+        spelledHeaders<string | false>(request, { "content-type": false, "user-agent": false, ...headers }),
+      ),
+      signal: theirs ? AbortSignal.any([theirs, request.signal]) : request.signal,
+      withXSRFToken: request.trusted && !request.bare ? settings.withXSRFToken : false,
+      validateStatus: null,
+      timeout: 0,
+      maxRedirects: 0,
+      maxContentLength: -1,
+    },
+    particular,
+  );
 
   let response: AxiosResponse;
   try {

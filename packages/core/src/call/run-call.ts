@@ -132,6 +132,7 @@ export async function runCall(
       origins,
       callOptions,
       accepts: settings.validateStatus,
+      isDetached: false,
       callScope,
       deadline,
       template,

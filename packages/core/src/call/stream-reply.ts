@@ -8,7 +8,7 @@ import { toResponse } from "../response/to-response.js";
 import { isBytes } from "../support/bytes.js";
 import { bodyChunks, isSource, watch } from "../support/chunks.js";
 import { claim } from "../support/claim.js";
-import { asResult } from "../support/iterators.js";
+import { asResult, type EagerIterator } from "../support/iterators.js";
 import { Scope } from "../support/scope.js";
 import { toStream } from "../support/web-bodies.js";
 import type { WireResponse } from "../wire.js";
@@ -36,23 +36,32 @@ function abortReading(reading: Scope): void {
 
 /** Names the call in the errors of an iterator, and ends the reading with it, even if it was never started. */
 function owned<Item>(
-  items: AsyncIterator<Item>,
+  items: EagerIterator<Item>,
   reading: Scope,
   { callScope, trail }: Terms,
 ): AsyncIterableIterator<Item> {
+  function fail(error: unknown): never {
+    reading.abort();
+    if (claim(error, trail)) Error.captureStackTrace?.(error);
+    throw error;
+  }
+
+  async function awaitNext(): Promise<IteratorResult<Item>> {
+    try {
+      // Records that are already parsed must not outlast an abort.
+      callScope.throwIfAborted();
+      const step = await items.next();
+      if (step.done) reading.abort();
+      return step;
+    } catch (error) {
+      return fail(error);
+    }
+  }
+
   return asResult({
-    async next() {
-      try {
-        // Records that are already parsed must not outlast an abort.
-        callScope.throwIfAborted();
-        const step = await items.next();
-        if (step.done) reading.abort();
-        return step;
-      } catch (error) {
-        reading.abort();
-        if (claim(error, trail)) Error.captureStackTrace?.(error);
-        throw error;
-      }
+    next() {
+      const step = callScope.aborted ? undefined : items.nextAtHand?.();
+      return step ? Promise.resolve(step) : awaitNext();
     },
     async return(value) {
       reading.abort();

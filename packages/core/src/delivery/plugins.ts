@@ -56,6 +56,20 @@ function connectionOf(request: WireRequest, terms: Terms): Connection {
   return isOpaque ? { ...connection, isOpaque } : connection;
 }
 
+/** Holds the one member of `info` that changes. In an object literal, a getter would slow every exchange. */
+class Sending {
+  readonly #latest: () => Outgoing | undefined;
+
+  constructor(latest: () => Outgoing | undefined) {
+    this.#latest = latest;
+  }
+
+  get sent(): RequestHead | undefined {
+    const request = this.#latest();
+    return request && headOf(request);
+  }
+}
+
 const NO_CONTEXT = /* @__PURE__ */ Object.freeze({});
 
 /** Runs the plug-ins around each exchange. */
@@ -98,7 +112,7 @@ export function withPlugins(send: Step): Step {
       const resends = counts[index] ?? 0;
       counts[index] = resends + 1;
       const given = toWire(request, scope, terms);
-      const info: ExchangeInfo = {
+      const info: ExchangeInfo = Object.assign(new Sending(() => sent), {
         template,
         resends,
         // A middleware's second `next`, or an interceptor's replay, gives no reason of its own.
@@ -108,9 +122,6 @@ export function withPlugins(send: Step): Step {
         canResend: canResend(request.body),
         auth: signing?.auth,
         beforeAuth,
-        get sent() {
-          return sent && headOf(sent);
-        },
         maskUrl: (url) => maskedUrl(url, terms.settings),
         connection: () => connectionOf(given, terms),
         authenticate: async (changed) =>
@@ -118,9 +129,9 @@ export function withPlugins(send: Step): Step {
         detach: (changed, signal) =>
           detached((inner, innerTerms) => forward(changed, inner, innerTerms), signal, terms),
         endRetries: () => void (attempt.isLast = true),
-      };
+      } satisfies Omit<ExchangeInfo, "sent">);
       const next = async (changed: WireRequest): Promise<WireResponse> =>
-        forward(changed, scopeFor(changed, given, scope, WHO), terms);
+        await forward(changed, scopeFor(changed, given, scope, WHO), terms);
       return checkAnswer(await plugin.exchange(given, next, info), WHO);
     }
 

@@ -1,5 +1,5 @@
 import { UsageError } from "../errors.js";
-import { bodyChunks, isSource, watch } from "../support/chunks.js";
+import { bodyChunks, isSource, isUnshared, watch } from "../support/chunks.js";
 import { Scope } from "../support/scope.js";
 import type { WireBody } from "../wire.js";
 
@@ -20,7 +20,8 @@ async function* measure(
   for await (const chunk of bodyChunks({ body })) {
     for (let start = 0; start < chunk.length; start += SLICE) {
       // A copy, since transports read ahead and a source may fill the same buffer again.
-      const slice = new Uint8Array(chunk.subarray(start, start + SLICE));
+      const part = chunk.subarray(start, start + SLICE);
+      const slice = isUnshared(chunk) ? part : new Uint8Array(part);
       loaded += slice.length;
       if (loaded > limit) throw wrongLength("longer");
       if (loaded === limit) {

@@ -1,3 +1,4 @@
+import { copyWith } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
 import { isStreamed, keepCodingOf } from "../options/settings.js";
 import type { BuiltRequest } from "../request/build.js";
@@ -84,7 +85,7 @@ export function fromWire(changed: BuiltRequest, request: Outgoing): Outgoing {
     throw new UsageError(`${method} cannot have a body.`);
   const headers = recheckHeaders(changed.headers, request.headers);
   const headerNames = withSpellings(changed.headerNames ?? request.headerNames, Object.keys(changed.headers));
-  return { ...request, method, url, headers, headerNames, body, transport: changed.transport };
+  return copyWith(request, { method, url, headers, headerNames, body, transport: changed.transport });
 }
 
 /** The scope for what a middleware or a plug-in passes to `next`. A copy may carry a signal of its own, which counts too. */

@@ -27,7 +27,33 @@ function checkMember(key: string, value: unknown, original: unknown): void {
   );
 }
 
+/** Deeper than this, a value may be circular. */
+const PLAIN_DEPTH = 64;
+
+/** True when `JSON.stringify` writes a value exactly by itself, which is several times quicker than through a replacer. */
+function isPlainData(value: unknown, depth: number): boolean {
+  if (typeof value === "string" || typeof value === "boolean" || value == null) return true;
+  if (typeof value === "number") return isFinite(value);
+  if (typeof value !== "object" || depth > PLAIN_DEPTH) return false;
+  if (Array.isArray(value)) {
+    for (const item of value) if (!isPlainData(item, depth + 1)) return false;
+    return !("toJSON" in value);
+  }
+  // Another realm's objects fail these tests, and go the slower way.
+  if (value.constructor === Date) return !isNaN(+value) && !Object.hasOwn(value, "toJSON");
+  if (
+    value.constructor !== Object ||
+    "toJSON" in value ||
+    Symbol.asyncIterator in value ||
+    Symbol.toStringTag in value
+  )
+    return false;
+  for (const key in value) if (!isPlainData((value as Record<string, unknown>)[key], depth + 1)) return false;
+  return true;
+}
+
 function stringify(root: unknown, { replacer }: JsonOptions): string {
+  if (!replacer && root !== undefined && isPlainData(root, 0)) return JSON.stringify(root);
   // A bigint is written as a string that starts with this, and its quotes are then taken off.
   let marker: string | undefined;
   const parents: unknown[] = [];

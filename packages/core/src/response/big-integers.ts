@@ -24,6 +24,29 @@ function stringEnd(text: string, start: number): number {
 /** An integer that is a whole value: no part of a decimal or an exponent, and no key. */
 const INTEGER_VALUE = /(?<=^|[:,[\s])-?[1-9]\d*(?![\d.eE]|\s*:)/y;
 
+/** Says whether a place is within a string. The places must be asked for in order. */
+function stringFinder(text: string): (index: number) => boolean {
+  // The next string that has not been passed, from its opening quote to its closing one.
+  let open = -1;
+  let close = -1;
+  return (index) => {
+    while (close < index) {
+      const quote = text.indexOf('"', close + 1);
+      open = quote < 0 ? text.length : quote;
+      close = stringEnd(text, open);
+    }
+    return open < index;
+  };
+}
+
+/** A quote that follows a letter or a digit cannot open a string, so what follows `id":` is outside one. */
+const AFTER_KEY = /(?<=\w": ?)/y;
+
+function mayBeInString(text: string, index: number): boolean {
+  AFTER_KEY.lastIndex = index;
+  return !AFTER_KEY.test(text);
+}
+
 /**
  * Wraps each unsafe integer in a string that starts with `marker`. Such an integer has 16 digits or more, so
  * looking at every 16th character finds it, and a text with none costs little more than `JSON.parse`.
@@ -31,9 +54,7 @@ const INTEGER_VALUE = /(?<=^|[:,[\s])-?[1-9]\d*(?![\d.eE]|\s*:)/y;
 export function quoteBigIntegers(text: string, marker: () => string): string {
   let quoted = "";
   let copied = 0;
-  // The next string that has not been passed, from its opening quote to its closing one.
-  let open = -1;
-  let close = -1;
+  let isInString: ((index: number) => boolean) | undefined;
   for (let end = UNSAFE_LENGTH - 1; end < text.length; end += UNSAFE_LENGTH) {
     if (!isDigit(text, end)) continue;
     let start = end;
@@ -43,16 +64,12 @@ export function quoteBigIntegers(text: string, marker: () => string): string {
 
     if (text[start - 1] === "-") start--;
     INTEGER_VALUE.lastIndex = start;
-    const digits = INTEGER_VALUE.exec(text)?.[0];
-    if (!digits || Number.isSafeInteger(+digits)) continue;
+    if (!INTEGER_VALUE.test(text)) continue;
+    const digits = text.slice(start, end);
+    // With a sign or not, one of 18 characters is past 2^53.
+    if (digits.length < UNSAFE_LENGTH + 2 && Number.isSafeInteger(+digits)) continue;
 
-    while (close < start) {
-      const quote = text.indexOf('"', close + 1);
-      open = quote < 0 ? text.length : quote;
-      close = stringEnd(text, open);
-    }
-    const isInString = open < start;
-    if (isInString) continue;
+    if (mayBeInString(text, start) && (isInString ??= stringFinder(text))(start)) continue;
     quoted += `${text.slice(copied, start)}"${marker()}${digits}"`;
     copied = end;
   }
@@ -63,17 +80,23 @@ export function quoteBigIntegers(text: string, marker: () => string): string {
 export function restoreBigIntegers(
   root: unknown,
   marker: string,
-  convert: (marked: string) => unknown,
+  convert: (digits: string) => unknown,
 ): unknown {
   const holder = [root];
   const pending: object[] = [holder];
-  while (pending.length) {
-    const parent = pending.pop() as Record<string | number, unknown>;
-    for (const key of Array.isArray(parent) ? parent.keys() : Object.keys(parent)) {
-      const value = parent[key];
+
+  function visit(parent: object, key: string | number, value: unknown): void {
+    if (typeof value !== "string") {
       if (isObject(value)) pending.push(value);
-      else if (typeof value === "string" && value.startsWith(marker)) parent[key] = convert(value);
+    } else if (value[0] === marker[0] && value.startsWith(marker)) {
+      (parent as Record<string | number, unknown>)[key] = convert(value.slice(marker.length));
     }
+  }
+
+  for (let parent = pending.pop(); parent; parent = pending.pop()) {
+    if (Array.isArray(parent))
+      for (let index = 0; index < parent.length; index++) visit(parent, index, parent[index]);
+    else for (const key in parent) visit(parent, key, (parent as Record<string, unknown>)[key]);
   }
   return holder[0];
 }

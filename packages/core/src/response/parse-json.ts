@@ -22,6 +22,41 @@ function betterReader(text: string): string {
   }
 }
 
+let marker: string | undefined;
+
+/** A text that no server can guess. It is made on first use, since some runtimes forbid randomness at load. */
+function markerOf(): string {
+  return (marker ??= `~${Math.random().toString(36).slice(2)}:`);
+}
+
+function invalidJson(error: unknown, text: string, status: number): ParseError {
+  // The engine quotes the text, marker and all.
+  const reason = (error as Error).message.replace(/~\w*:?/g, "");
+  return parseError(`the JSON is not valid (${reason}). ${betterReader(text)} to read it.`, status, text);
+}
+
+function revived(
+  source: string,
+  text: string,
+  status: number,
+  reviver: NonNullable<JsonOptions["reviver"]>,
+  bigIntegers: JsonOptions["bigIntegers"],
+): unknown {
+  const convert = bigIntegers === "string" ? String : BigInt;
+  let isReviving = false;
+  try {
+    return JSON.parse(source, function (key, value: unknown) {
+      isReviving = true;
+      const isMarked = source !== text && typeof value === "string" && value.startsWith(markerOf());
+      return reviver.call(this, key, isMarked ? convert(value.slice(markerOf().length)) : value);
+    });
+  } catch (error) {
+    if (isStackOverflow(error))
+      throw new LimitError("the JSON is nested too deeply for json.reviver.", { limit: REVIVER_DEPTH });
+    throw isReviving ? error : invalidJson(error, text, status);
+  }
+}
+
 /** `JSON.parse`, with exact integers. Bad JSON is a `ParseError`, and a reviver's error is left as it is. */
 export function parseJson(
   text: string,
@@ -29,32 +64,18 @@ export function parseJson(
   { bigIntegers, reviver }: JsonOptions = {},
   revise?: Revision,
 ): unknown {
-  let marker = "";
-  const source =
-    bigIntegers === "number" ? text : quoteBigIntegers(text, () => (marker ||= `${Math.random()}:`));
-
-  function convert(marked: string): string | bigint {
-    const digits = marked.slice(marker.length);
-    return bigIntegers === "string" ? digits : BigInt(digits);
-  }
-
-  let isReviving = false;
-  function revive(this: unknown, key: string, value: unknown): unknown {
-    isReviving = true;
-    const isMarked = marker && typeof value === "string" && value.startsWith(marker);
-    return reviver!.call(this, key, isMarked ? convert(value) : value);
-  }
-
+  const source = bigIntegers === "number" ? text : quoteBigIntegers(text, markerOf);
+  const hasBigIntegers = source !== text;
   let value: unknown;
-  try {
-    value = reviver ? JSON.parse(source, revive) : JSON.parse(source);
-    if (marker && !reviver) value = restoreBigIntegers(value, marker, convert);
-  } catch (error) {
-    if (isStackOverflow(error))
-      throw new LimitError("the JSON is nested too deeply for json.reviver.", { limit: REVIVER_DEPTH });
-    if (isReviving) throw error;
-    const problem = `the JSON is not valid (${(error as Error).message}).`;
-    throw parseError(`${problem} ${betterReader(text)} to read it.`, status, text);
+  if (reviver) value = revived(source, text, status, reviver, bigIntegers);
+  else {
+    try {
+      value = JSON.parse(source);
+    } catch (error) {
+      throw invalidJson(error, text, status);
+    }
+    if (hasBigIntegers)
+      value = restoreBigIntegers(value, markerOf(), bigIntegers === "string" ? String : BigInt);
   }
-  return revise ? revise(value, status, !!marker) : value;
+  return revise ? revise(value, status, hasBigIntegers) : value;
 }

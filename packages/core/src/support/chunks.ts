@@ -31,6 +31,14 @@ export async function closeSource(source: Source, cursor?: Cursor): Promise<void
   else await (cursor ?? openSource(source)).return?.();
 }
 
+/** The buffers of Node's file streams, which make a new one for each read. */
+const unshared = /* @__PURE__ */ new WeakSet<object>();
+
+/** True for a chunk that its source will not fill again, so that it needs no copy. */
+export function isUnshared(chunk: Uint8Array): boolean {
+  return unshared.has(chunk.buffer);
+}
+
 interface WatchHooks {
   /** Runs before each read. */
   reading?(): void;
@@ -49,6 +57,7 @@ export function watch(
   scope: Scope,
   hooks: WatchHooks = {},
 ): AsyncIterableIterator<Uint8Array> {
+  const isFileStream = !!source.destroy && "bytesRead" in source && "path" in source;
   let cursor: Cursor | undefined;
   let interrupt: (reason: unknown) => void = ignore;
   const report = (error: unknown): unknown => (hooks.error ? hooks.error(error) : error);
@@ -67,6 +76,7 @@ export function watch(
     }
     const bytes = isBytes(value) && value.BYTES_PER_ELEMENT === 1 ? value : toBytes(value);
     if (!bytes) throw new UsageError(`a stream must give bytes or strings, not ${kindOf(value)}.`);
+    if (isFileStream) unshared.add(bytes.buffer);
     hooks.chunk?.(bytes);
     return { done: false, value: bytes };
   }

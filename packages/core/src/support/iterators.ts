@@ -8,3 +8,8 @@ export function asResult<Item>(methods: AsyncIterator<Item>): AsyncIterableItera
   };
   return Object.create(Object.assign(methods, members));
 }
+
+/** An iterator that may have its next item at hand. To take that directly saves a turn of the microtask queue. */
+export interface EagerIterator<Item> extends AsyncIterator<Item> {
+  nextAtHand?(): IteratorResult<Item> | undefined;
+}

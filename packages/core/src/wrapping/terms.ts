@@ -1,3 +1,4 @@
+import { copyWith } from "@restproxy/internal";
 import type { Terms } from "../delivery/step.js";
 import { CLIENT_OPTIONS } from "../options/client-rules.js";
 import { toLayer, type Layer } from "../options/layer.js";
@@ -7,7 +8,12 @@ import type { AbsoluteUrl } from "../support/absolute-url.js";
 import type { Inherited } from "./wrapped-call.js";
 
 export function inheritedLayer({ decodeText, retryCodes, prefersCoded, ...options }: Inherited): Layer {
-  return { ...toLayer(options, CLIENT_OPTIONS), decodeText, retryCodes, prefersCoded, isInherited: true };
+  return Object.assign(toLayer(options, CLIENT_OPTIONS), {
+    decodeText,
+    retryCodes,
+    prefersCoded,
+    isInherited: true,
+  });
 }
 
 /** A wrapped call's layers, by whose they are. */
@@ -34,7 +40,7 @@ export function wrappedTerms(
   const layers = [instance, ...node, call];
   const merged = mergeLayers(layers);
   const filled: Layer = {
-    retry: { attemptTimeout: instance.retry?.attemptTimeout, ...merged.retry },
+    retry: copyWith({ attemptTimeout: instance.retry?.attemptTimeout }, merged.retry ?? {}),
     json: { ...instance.json, ...merged.json },
     ...top,
   };

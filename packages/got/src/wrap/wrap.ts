@@ -8,7 +8,7 @@ import {
   type WrapOptions,
 } from "@restproxy/core";
 import { ignore, isObject } from "@restproxy/internal";
-import type { Got, PlainResponse, Request, Response } from "got" with {
+import type { Got, OptionsInit, PlainResponse, Request, Response } from "got" with {
   "resolution-mode": "import",
 };
 import { toGotCall, type GotConfig } from "./options.js";

@@ -123,17 +123,19 @@ export class Flights {
   readonly #open = new Map<string, Flight>();
 
   /** Shares the exchange of this key, or starts it. With no key, it is this request's alone. */
-  async share(
+  share(
     key: string | undefined,
     request: WireRequest,
     work: (control: FlightControl) => Promise<Landing>,
   ): Promise<Landing> {
     const known = key === undefined ? undefined : this.#open.get(key);
-    if (known) return (await known.board(request, false)) ?? this.share(undefined, request, work);
+    if (known)
+      return known.board(request, false).then((landing) => landing ?? this.share(undefined, request, work));
     const flight = this.#start(key);
     const landing = flight.board(request, true);
     flight.fly(work, false);
-    return (await landing)!;
+    // A leader always gets its exchange's outcome.
+    return landing as Promise<Landing>;
   }
 
   /** Starts an exchange that nobody waits for, unless an equal one is under way. */

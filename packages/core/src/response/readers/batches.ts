@@ -1,3 +1,5 @@
+import type { EagerIterator } from "../../support/iterators.js";
+
 /** What is found in a stream's chunks. */
 export interface Scanner<Found> {
   /** Adds to `found` what the chunk completes. With no chunk, the stream has ended. */
@@ -33,6 +35,8 @@ export function itemsOfBatches<Found, Item>(
 ): AsyncIterableIterator<Item> {
   let batch: Found[] = [];
   let index = 0;
+  /** Kept for `next` to throw. */
+  let failure: { error: unknown } | undefined;
   /** Set while a batch is awaited, so that calls of `next` which overlap are answered in order. */
   let refilling: Promise<boolean> | undefined;
 
@@ -52,17 +56,37 @@ export function itemsOfBatches<Found, Item>(
     return { done: true, value: undefined };
   }
 
-  function next(): Promise<IteratorResult<Item>> {
-    if (index >= batch.length)
-      return (refilling ??= refill()).then((hasMore) => (hasMore ? next() : close()));
+  function nextAtHand(): IteratorResult<Item> | undefined {
+    if (index >= batch.length) return undefined;
     try {
-      return Promise.resolve({ done: false, value: toItem(batch[index++]!) });
+      return { done: false, value: toItem(batch[index++]!) };
     } catch (error) {
-      return close().then(() => Promise.reject(error));
+      failure = { error };
+      batch = [];
+      return undefined;
     }
   }
 
-  const items: AsyncIterableIterator<Item> = { [Symbol.asyncIterator]: () => items, next, return: close };
+  async function next(): Promise<IteratorResult<Item>> {
+    for (;;) {
+      const step = nextAtHand();
+      if (step) return step;
+      if (failure) {
+        const { error } = failure;
+        failure = undefined;
+        await close();
+        throw error;
+      }
+      if (!(await (refilling ??= refill()))) return close();
+    }
+  }
+
+  const items: AsyncIterableIterator<Item> & EagerIterator<Item> = {
+    [Symbol.asyncIterator]: () => items,
+    next,
+    nextAtHand,
+    return: close,
+  };
   return items;
 }
 

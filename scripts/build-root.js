@@ -1,0 +1,25 @@
+// Gathers the built packages into the root's `dist`, as the one package `restproxy`. They find the core by a relative
+// path there, since pnpm, yarn and bun would ask the registry for `@restproxy/core`, and get a stranger's package.
+import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join, relative, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+import { manifestOf, publicPackages } from "./packages.js";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const dist = join(root, "dist");
+const CORE_IMPORT = /(?<=from |import |import\(|require\()"@restproxy\/core(\/node)?"/g;
+
+rmSync(dist, { recursive: true, force: true });
+for (const name of publicPackages.filter((name) => manifestOf(name).exports)) {
+  cpSync(join(root, "packages", name, "dist"), join(dist, name), { recursive: true });
+  for (const file of readdirSync(join(dist, name), { recursive: true }).filter((file) =>
+    /\.[jt]s$/.test(file),
+  )) {
+    const path = join(dist, name, file);
+    const core = relative(dirname(path), join(dist, "core", file.split(sep)[0])).replaceAll(sep, "/") || ".";
+    writeFileSync(
+      path,
+      readFileSync(path, "utf8").replace(CORE_IMPORT, (_, entry = "") => `"${core}${entry}/index.js"`),
+    );
+  }
+}
