@@ -5,12 +5,13 @@ import { cpSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { installTools } from "../scripts/tools.js";
 import { listen } from "./server.js";
-import { check, copyPackages, root, run } from "./support.js";
+import { check, copyPackages, namedBlocks, root, run, writeFiles } from "./support.js";
 
 const project = installTools("next", ["next@16", "react@19", "react-dom@19"]);
 copyPackages(project);
 for (const folder of ["app", ".next"]) rmSync(join(project, folder), { recursive: true, force: true });
 cpSync(join(root, "checks/next"), project, { recursive: true });
+writeFiles(join(project, "app/recipe"), { "page.js": namedBlocks("docs/recipes.md")["page.js"] });
 
 const counts = {};
 const api = await listen(({ url }, response) => {
@@ -39,9 +40,11 @@ await check("under Next.js, three equal GETs in one render make one request", as
     stdio: ["ignore", "pipe", "inherit"],
   });
   try {
-    const page = await (await fetch(await addressOf(server))).text();
+    const address = await addressOf(server);
+    const page = await (await fetch(address)).text();
     assert.equal(page.match(/<p>Ada<\/p>/g)?.length, 12);
-    assert.deepEqual(counts, { "/wrapped": 1, "/global": 1, "/merged": 1, "/plain": 3 });
+    assert.deepEqual(counts, { "/users/7": 1, "/wrapped": 1, "/global": 1, "/merged": 1, "/plain": 3 });
+    assert.match(await (await fetch(`${address}/recipe`)).text(), /<h1>Ada<\/h1>/);
   } finally {
     server.kill();
   }

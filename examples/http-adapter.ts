@@ -18,7 +18,7 @@ export class HttpProxy extends RestProxy<HttpTransport> {
         signal: request.signal,
       });
       // Any status resolves. `nodeResponse` decodes the body and frees the connection.
-      outgoing.on("response", (message) => resolve(nodeResponse(message)));
+      outgoing.on("response", (message) => resolve(nodeResponse(message, message, request)));
       outgoing.on("error", reject);
       // If the body fails, the pipeline destroys the request, so that a part is never taken for the whole.
       pipeline(bodyChunks(request), outgoing, () => {});

@@ -13,7 +13,14 @@ export function isSignedRightly({ method, url, headers, body }) {
   const names = /SignedHeaders=([^,]+)/.exec(headers.authorization)[1].split(";");
   const signed = Object.fromEntries(names.map((name) => [name, headers[name]]));
   const again = aws4.sign(
-    { ...options, method, path: url, headers: signed, body: body.length ? body : undefined },
+    {
+      ...options,
+      method,
+      path: url,
+      doNotModifyHeaders: true,
+      headers: signed,
+      body: body.length ? body : undefined,
+    },
     credentials,
   );
   return again.headers.Authorization === headers.authorization;
