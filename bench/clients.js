@@ -59,17 +59,6 @@ export const CLIENTS = {
     return ({ method, kind, body }) =>
       api(`${base}/users/42/${kind}`, { method, json: body, searchParams: { page: 2 } }).json();
   },
-  async ofetch(baseURL) {
-    const api = (await peer("ofetch")).ofetch.create({ baseURL, headers });
-    return ({ method, kind, body }) => api(`/users/42/${kind}`, { method, body, query: { page: 2 } });
-  },
-  async "openapi-fetch"(baseUrl) {
-    const loaded = (await peer("openapi-fetch")).default;
-    const api = (loaded.default ?? loaded)({ baseUrl, headers });
-    return async ({ method, kind, body }) =>
-      (await api[method](`/users/{id}/${kind}`, { params: { path: { id: 42 }, query: { page: 2 } }, body }))
-        .data;
-  },
   "@restproxy/axios": (base) => restproxy("@restproxy/axios", base),
   "wrap(axios)": async (base) => dotted((await import("@restproxy/axios")).wrap(await axiosInstance(base))),
   "createClient(axios)": async (base) =>

@@ -29,10 +29,10 @@ function load(
 export const LOADS = {
   "1 kB GET, 16 at a time": load("small", 6, { inFlight: 16, clients: /^(?!cache|undici's)/ }),
   "1 kB GET from a cache": load("cached", 6, { inFlight: 16, clients: /^(cache|undici's cache)$/ }),
-  "1 kB GET, one at a time": load("small", 6),
+  "1 kB GET, one at a time": load("small", 6, { clients: /^(@restproxy\/undici|undici.request)$/ }),
   "1 kB POST, 16 at a time": load("small", 6, { inFlight: 16, method: "POST" }),
   "1 MB GET": load("medium", 5400),
-  "10 MB GET": load("large", 53_000),
+  "10 MB GET": load("large", 53_000, { clients: /^(@restproxy\/undici|undici.request)$/ }),
   // The other clients round big integers, so they would fail the check.
   "1 MB GET, big integers": load("medium-big", 5000, { big: true, clients: /^@restproxy\/undici$/ }),
   "10 MB GET, big integers": load("large-big", 49_500, { big: true, clients: /^@restproxy\/undici$/ }),

@@ -4,7 +4,6 @@ import { writeFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { installTools } from "../scripts/tools.js";
 import { drawChart } from "./chart.js";
-import { CLIENTS } from "./clients.js";
 import { LOADS } from "./loads.js";
 import { machine, median, reply, start, table } from "./processes.js";
 
@@ -15,7 +14,7 @@ const { values: options } = parseArgs({
 
 /** Each of ours, with the clients that it is compared with. */
 const RATIOS = [
-  ["@restproxy/undici", ["undici.request", "axios", "got", "ky", "ofetch"]],
+  ["@restproxy/undici", ["undici.request", "axios", "got"]],
   ["@restproxy/fetch", ["fetch", "ky"]],
   ["@restproxy/axios", ["axios"]],
   ["wrap(axios)", ["axios"]],
@@ -27,9 +26,19 @@ const RATIOS = [
   ["cache", ["undici's cache"]],
 ];
 
+/** Clients that are compared take turns in small groups, since a process that waits long for its turn goes cold. */
+const GROUPS = [
+  ["@restproxy/undici", "undici.request", "rateLimit and cache"],
+  ["@restproxy/undici", "axios", "got"],
+  ["@restproxy/fetch", "fetch", "ky"],
+  ["@restproxy/axios", "wrap(axios)", "createClient(axios)", "axios"],
+  ["@restproxy/got", "wrap(got)", "createClient(got)", "got"],
+  ["cache", "undici's cache"],
+];
+
 const env = {
   ...process.env,
-  BENCH_PEERS: installTools("bench", ["ky@2.2.0", "ofetch@1.5.1", "openapi-fetch@0.17.0"]),
+  BENCH_PEERS: installTools("bench", ["ky@2.2.0"]),
 };
 const { child: server, first: port } = await start("server.js");
 
@@ -43,7 +52,7 @@ async function measure(load, names) {
   // The compiler needs a number of calls, so a slower client gets a longer warm-up.
   const enough = LOADS[load].count < 100 ? 30_000 : 20;
   for (const { child } of workers) {
-    for (let calls = 0, seconds = 0; calls < enough && seconds < 6; seconds++)
+    for (let calls = 0, seconds = 0; calls < enough && seconds < 5; seconds++)
       calls += (await round(child, 1000)).rate;
   }
   // Back and forth, so that a slow spell of the machine falls on neighbours alike.
@@ -68,30 +77,41 @@ async function measure(load, names) {
 const show = (value) =>
   value.toLocaleString("en", value < 100 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 0 });
 
+function ratiosOf(results) {
+  const ratesOf = (wanted) => results.find(({ name }) => name === wanted)?.rates;
+  return RATIOS.filter(([ours]) => ratesOf(ours)).flatMap(([ours, peers]) =>
+    peers.filter(ratesOf).map((peer) => {
+      const ratio = median(ratesOf(ours).map((rate, turn) => rate / ratesOf(peer)[turn]));
+      return `${ours}: ${ratio.toFixed(2)} × ${peer}`;
+    }),
+  );
+}
+
 console.log(machine);
 for (const [index, [load, { clients }]] of Object.entries(LOADS).entries()) {
-  const names = Object.keys(CLIENTS).filter((name) => name.match(options.client) && clients.test(name));
-  if (!load.includes(options.load) || !names.length) continue;
-  const results = await measure(load, names);
+  if (!load.includes(options.load)) continue;
+  const [byName, ratios] = [new Map(), []];
+  for (const group of GROUPS) {
+    const names = group.filter((name) => name.match(options.client) && clients.test(name));
+    if (names.every((name) => byName.has(name)) && names.length < 2) continue;
+    const results = await measure(load, names);
+    for (const result of results) if (!byName.has(result.name)) byName.set(result.name, result);
+    ratios.push(...ratiosOf(results));
+  }
+  const results = [...byName.values()];
   const rows = results.map(({ name, rate, low, high, cpu }) => [
     name,
     show(rate),
     `${show(low)} to ${show(high)}`,
     show(cpu),
   ]);
-  console.log(`\n${load}\n\n${table(["Client", "Requests/s", "Range", "CPU µs/request"], rows)}\n`);
-
-  const ratesOf = (wanted) => results.find(({ name }) => name === wanted)?.rates;
-  for (const [ours, peers] of RATIOS.filter(([name]) => ratesOf(name))) {
-    const ratioTo = (peer) => median(ratesOf(ours).map((rate, turn) => rate / ratesOf(peer)[turn]));
-    const ratios = peers.filter(ratesOf).map((peer) => `${ratioTo(peer).toFixed(2)} × ${peer}`);
-    if (ratios.length) console.log(`${ours}: ${ratios.join(", ")}`);
-  }
-  if (index === 0 && process.argv.length === 2) {
+  console.log(
+    `\n${load}\n\n${table(["Client", "Requests/s", "Range", "CPU µs/request"], rows)}\n\n${ratios.join("\n")}`,
+  );
+  if (index === 0 && process.argv.length === 2)
     writeFileSync(
       new URL("../docs/performance.svg", import.meta.url),
       drawChart(`Requests a second: ${load}`, results),
     );
-  }
 }
 server.disconnect();
