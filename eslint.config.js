@@ -4,7 +4,7 @@ import globals from "globals";
 import typescript from "typescript-eslint";
 
 export default defineConfig(
-  globalIgnores(["**/dist/", ".cache/", ".nx/", "coverage/"]),
+  globalIgnores(["**/dist/", ".cache/", ".nx/", "coverage/", "**/fixtures/version-1.ts"]),
   js.configs.recommended,
   typescript.configs.recommended,
   {
@@ -24,7 +24,7 @@ export default defineConfig(
     },
   },
   {
-    files: ["packages/{core,fetch,axios,xml}/src/**"],
+    files: ["packages/{core,fetch,axios,xml,plugins,otel,query}/src/**"],
     ignores: ["packages/*/src/node/**", "**/platform.ts"],
     rules: {
       "no-restricted-imports": [

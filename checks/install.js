@@ -191,7 +191,7 @@ await check("the README's command installs restproxy, with its command and no HT
   await node(folder, "--eval", 'require("restproxy/xml").xml({ a: 1 }); require("restproxy/testing")');
   await install(folder, Object.values(LIBRARIES).flat());
   for (const name of Object.keys(LIBRARIES)) await firstCall(folder, `restproxy/${name}`, "restproxy/node");
-  await run(root, bin("publint"), ["--strict", "--pack", "false", join(folder, "node_modules/restproxy")]);
+  await run(root, linter("publint"), ["--strict", "--pack", "false", join(folder, "node_modules/restproxy")]);
   return `${seconds} s, with the manual's examples`;
 });
 

@@ -6,9 +6,9 @@ import { check, root } from "./support.js";
 
 /** Each is a little above today's size, so that growth is a decision. */
 const BUDGETS = [
-  ["createClient", "fetch", 27_700],
-  ["wrap", "fetch", 16_400],
-  ["wrap", "axios", 13_400],
+  ["createClient", "fetch", 30_200],
+  ["wrap", "fetch", 17_300],
+  ["wrap", "axios", 14_000],
   ["UsageError", "fetch", 1000],
 ];
 

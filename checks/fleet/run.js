@@ -1,12 +1,13 @@
 // Stores, tokens and limits across real processes, over files and a real Redis.
 import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
 import { cache, rateLimit } from "@restproxy/plugins";
 import { redisStore } from "@restproxy/redis";
 import { storeCases } from "@restproxy/testing";
 import { createClient } from "@restproxy/undici";
 import { KINDS } from "../../test/support/limited-servers.js";
 import { startRedis } from "../servers.js";
-import { check, scratch } from "../support.js";
+import { check, root, run, scratch } from "../support.js";
 import { connectRedis, LIBRARIES } from "./clients.js";
 import { useAllowance } from "./limits.js";
 import { outliveLease, rotate } from "./tokens.js";
@@ -19,7 +20,7 @@ for (const library of LIBRARIES) {
   const clients = [await connectRedis(library, redis.url), await connectRedis(library, redis.url)];
   let opened = 0;
   const open = (prefix = `${library}${opened++}:`) => clients.map((client) => redisStore(client, { prefix }));
-  for (const { name, run } of storeCases(() => open())) await check(`${library}: ${name}`, run);
+  for (const rule of storeCases(() => open())) await check(`${library}: ${rule.name}`, rule.run);
   await check(`${library}: a cache is shared, and so is a change`, async () => {
     let count = 0;
     const url = await listen((_, response) =>
@@ -29,6 +30,36 @@ for (const library of LIBRARIES) {
     assert.deepEqual([await a.get(), await b.get(), await b.post(), await a.get()], ["1", "1", "2", "3"]);
   });
 }
+
+/** Runs a script in a process that may write only small files, and must end by itself. */
+function inSmallProcess(script) {
+  return run(root, "sh", [
+    "-c",
+    'ulimit -f 8; exec timeout 20 "$0" --input-type=module --eval "$1"',
+    process.execPath,
+    script,
+  ]);
+}
+
+await check("a write that finds no room leaves the record as it was", async () => {
+  const folder = scratch({});
+  const output = await inSmallProcess(`
+    import { fileStore } from "@restproxy/core/node";
+    const store = fileStore(${JSON.stringify(folder)});
+    await store.set("token", new Uint8Array(3));
+    console.log(await store.set("token", new Uint8Array(100_000)).catch(({ code }) => code), (await store.get("token")).length);`);
+  assert.deepEqual([output, readdirSync(folder).length], ["EFBIG 3\n", 1]);
+});
+
+await check("an idle limiter and cache keep no process alive", () =>
+  inSmallProcess(`
+    import { cache, rateLimit } from "@restproxy/plugins";
+    import { MockProxy } from "@restproxy/testing";
+    const headers = { "ratelimit-remaining": "0", "ratelimit-reset": "60", "cache-control": "max-age=60" };
+    const api = new MockProxy("https://api.test", { plugins: [cache(), rateLimit()] }).on("GET", "/{id}", { headers }).client();
+    await api.a.get();
+    await api.b.get({}, { signal: AbortSignal.timeout(50) }).catch(() => {});`),
+);
 
 function burstAlone(url, count) {
   const api = createClient(url, { retry: false, plugins: [rateLimit()] });

@@ -1,6 +1,7 @@
-import { describe, expect, test } from "@jest/globals";
+import { describe, expect, jest, test } from "@jest/globals";
 import { bearerAuth, LimitError, memoryStore, oauth2Token } from "@restproxy/core";
 import { rateLimit } from "@restproxy/plugins";
+import { MockProxy } from "@restproxy/testing";
 import { createClient } from "@restproxy/undici";
 import { KINDS, limitedHandler } from "../../../test/support/limited-servers.js";
 import { failure, listen, serve } from "../../../test/support/server.js";
@@ -193,6 +194,22 @@ test("a token that expired in the queue is renewed, with no slot held and no att
   const api = createClient(server.url, { auth, plugins, retry: { limit: 0, attemptTimeout: 500 } });
   await many(2, () => api.get());
   expect(server.requests.map(({ headers }) => headers.authorization)).toEqual(["Bearer t1", "Bearer t2"]);
+});
+
+test("an idle limiter forgets its users once their limits have passed, and then has no timer", async () => {
+  jest.useFakeTimers();
+  try {
+    const api = new MockProxy("https://api.test", { plugins: [rateLimit()] })
+      .on("GET", "/", { headers: spent })
+      .client();
+    await api.get({}, { auth: bearerAuth("ann") });
+    jest.advanceTimersByTime(300_000);
+    expect([await isHeld(api.get({}, { auth: bearerAuth("ann") })), jest.getTimerCount()]).toEqual([true, 1]);
+    jest.advanceTimersByTime(420_000);
+    expect(jest.getTimerCount()).toBe(0);
+  } finally {
+    jest.useRealTimers();
+  }
 });
 
 test("a record in format 1 is obeyed, a foreign one is not, and no credential is stored", async () => {
