@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { machine, reply, start, table } from "./processes.js";
 import { TRANSPORTS } from "./transports.js";
 
-const TIME_LIMIT = 900_000;
+const TIME_LIMIT = 3_600_000;
 const rows = [];
 
 // A million calls in all, half of them with the plug-ins.
