@@ -17,7 +17,10 @@ function guarded(url: string, uploads: string) {
       "/both": get({ security: [{ key: [], inQuery: [], inCookie: [] }] }),
       "/upload": { servers: [{ url: uploads }], ...get() },
     }),
-    servers: [{ url: `${url}/{stage}`, variables: { stage: { default: "live" } } }, { url: "http://127.0.0.1:1" }],
+    servers: [
+      { url: `${url}/{stage}`, variables: { stage: { default: "live" } } },
+      { url: "http://127.0.0.1:1" },
+    ],
     security: [{ key: [] }],
     components: {
       securitySchemes: {
@@ -48,7 +51,14 @@ describe.each(Object.keys(packages))("on %s", (name) => {
     const { server, createApi } = await start(name);
     const api = createApi({ security: { key: async () => "K", inQuery: "Q", inCookie: "C", token: "T" } });
     for (const path of ["usual", "open", "either", "both", "unlisted"]) await api[path].get();
-    expect(server.requests.map(({ url, headers }) => [url, headers["x-key"], headers.authorization, headers.cookie])).toEqual([
+    expect(
+      server.requests.map(({ url, headers }) => [
+        url,
+        headers["x-key"],
+        headers.authorization,
+        headers.cookie,
+      ]),
+    ).toEqual([
       ["/live/usual", "K", undefined, undefined],
       ["/live/open", undefined, undefined, undefined],
       ["/live/either", undefined, "Bearer T", undefined],
@@ -63,7 +73,12 @@ describe.each(Object.keys(packages))("on %s", (name) => {
     const api = createApi({ security, auth: bearerAuth("else") });
     for (const path of ["either", "usual", "both"]) await api[path].get();
     await api.either.get({}, { auth: bearerAuth("call") });
-    expect(server.requests.map(({ headers }) => headers.authorization)).toEqual(["Basic YTpi", "Bearer own", "Bearer else", "Bearer call"]);
+    expect(server.requests.map(({ headers }) => headers.authorization)).toEqual([
+      "Basic YTpi",
+      "Bearer own",
+      "Bearer else",
+      "Bearer call",
+    ]);
   });
 
   test("an operation's own server is trusted, but under another baseUrl only once it is mapped", async () => {
@@ -76,7 +91,9 @@ describe.each(Object.keys(packages))("on %s", (name) => {
     expect(error.message).toContain("servers");
     await createApi({ ...options, servers: { [uploads.url]: `${staging.url}/up` } }).upload.get();
     expect(uploads.requests.map(({ headers }) => headers["x-key"])).toEqual(["live"]);
-    expect(staging.requests.map(({ url, headers }) => [url, headers["x-key"]])).toEqual([["/up/upload", "staging"]]);
+    expect(staging.requests.map(({ url, headers }) => [url, headers["x-key"]])).toEqual([
+      ["/up/upload", "staging"],
+    ]);
   });
 });
 

@@ -12,12 +12,26 @@ const each = eachInAProject();
 const AWKWARD = "`${globalThis.ran = 1}` \\` \\u0041 */ \"'</script> \u2028\u202e\n\0";
 const awkward = {
   ...documentOf({
-    [`/${AWKWARD.replace(/[{}/]/g, "")}`]: returning({ type: "object", properties: { [AWKWARD]: { type: "string", format: "date-time" } } }),
+    [`/${AWKWARD.replace(/[{}/]/g, "")}`]: returning({
+      type: "object",
+      properties: { [AWKWARD]: { type: "string", format: "date-time" } },
+    }),
     "/list": {
       get: {
-        ...returning({ type: "object", properties: { [AWKWARD]: { type: "string", format: "date-time" }, ["__proto__"]: { const: AWKWARD } } }).get,
+        ...returning({
+          type: "object",
+          properties: {
+            [AWKWARD]: { type: "string", format: "date-time" },
+            ["__proto__"]: { const: AWKWARD },
+          },
+        }).get,
         description: AWKWARD,
-        parameters: [AWKWARD, "__proto__"].map((name) => ({ name, in: "query", explode: false, schema: { type: "array" } })),
+        parameters: [AWKWARD, "__proto__"].map((name) => ({
+          name,
+          in: "query",
+          explode: false,
+          schema: { type: "array" },
+        })),
       },
     },
   }),
@@ -27,7 +41,14 @@ const awkward = {
 
 test("every example's client compiles, and so do the right calls and none of the wrong", async () => {
   for (const { document, out } of exampleDocuments()) {
-    const result = await restproxy(project.folder, ["client", document, "--out", out, "--import", "@restproxy/fetch"]);
+    const result = await restproxy(project.folder, [
+      "client",
+      document,
+      "--out",
+      out,
+      "--import",
+      "@restproxy/fetch",
+    ]);
     expect([document, result.code]).toEqual([document, 0]);
   }
   const depot = fixture("depot.yaml");
@@ -43,16 +64,25 @@ test("every example's client compiles, and so do the right calls and none of the
 
 test("text from a document stays text, in the code and in the table", async () => {
   const body = JSON.stringify({ [AWKWARD]: "2026-01-02T03:04:05Z" });
-  const server = await serve((_, response) => response.writeHead(200, { "content-type": "application/json" }).end(body));
+  const server = await serve((_, response) =>
+    response.writeHead(200, { "content-type": "application/json" }).end(body),
+  );
   const api = load(await clientCode(awkward, "--dates", "--validate"))({ baseUrl: server.url });
   const data = await api.list.get({ [AWKWARD]: [1, 2], ["__proto__"]: [3, 4] });
   expect(data[AWKWARD]).toEqual(new Date("2026-01-02T03:04:05Z"));
-  expect([...new URL(server.last.url, server.url).searchParams]).toEqual([[AWKWARD, "1,2"], ["__proto__", "3,4"]]);
+  expect([...new URL(server.last.url, server.url).searchParams]).toEqual([
+    [AWKWARD, "1,2"],
+    ["__proto__", "3,4"],
+  ]);
   expect(globalThis).not.toHaveProperty("ran");
 });
 
 test("a file in format 1 still works, and one in a later format asks for an update", async () => {
-  const server = await serve((_, response) => response.writeHead(200, { "content-type": "application/json" }).end('[{"id":1,"city":"a","sentAt":"2026-01-02T03:04:05Z"}]'));
+  const server = await serve((_, response) =>
+    response
+      .writeHead(200, { "content-type": "application/json" })
+      .end('[{"id":1,"city":"a","sentAt":"2026-01-02T03:04:05Z"}]'),
+  );
   const stored = fixture("version-1.ts");
   const api = load(stored)({ baseUrl: server.url, security: { key: "K" } });
   expect((await api.parcels.get({ id__in: [1, 2] }))[0].sentAt).toEqual(new Date("2026-01-02T03:04:05Z"));
@@ -72,38 +102,53 @@ test("only those who ask for --validate get its schemas and its import", async (
   expect(await clientCode(fixture("depot.yaml"))).not.toMatch(/json-schema|tableValidator|hasDates/);
 });
 
-test.each(["types", "client"])("%s lists every slip and leaves --out alone, and --lenient goes on", async (command) => {
-  const schema = { type: "object", properties: { n: { type: "int" }, at: { type: "date" }, fine: { type: "string" } } };
-  each.write("api.json", documentOf({ "/a": returning(schema) }));
-  each.write("api.ts", "kept");
-  const args = [command, "api.json", "--out", "api.ts", "--import", "@restproxy/fetch"];
-  const stopped = await restproxy(each.path("."), args);
-  expect([stopped.code, each.read("api.ts")]).toEqual([1, "kept"]);
-  expect(stopped.stderr).toMatch(/"int".*"date".*--lenient/s);
+test.each(["types", "client"])(
+  "%s lists every slip and leaves --out alone, and --lenient goes on",
+  async (command) => {
+    const schema = {
+      type: "object",
+      properties: { n: { type: "int" }, at: { type: "date" }, fine: { type: "string" } },
+    };
+    each.write("api.json", documentOf({ "/a": returning(schema) }));
+    each.write("api.ts", "kept");
+    const args = [command, "api.json", "--out", "api.ts", "--import", "@restproxy/fetch"];
+    const stopped = await restproxy(each.path("."), args);
+    expect([stopped.code, each.read("api.ts")]).toEqual([1, "kept"]);
+    expect(stopped.stderr).toMatch(/"int".*"date".*--lenient/s);
 
-  const lenient = await restproxy(each.path("."), [...args, "--lenient"]);
-  expect(lenient.code).toBe(0);
-  expect(lenient.stderr).toMatch(/"int".*"date"/s);
-  expect(each.read("api.ts")).toMatch(/n\?: unknown;\s+at\?: unknown;\s+fine\?: string;/);
-});
+    const lenient = await restproxy(each.path("."), [...args, "--lenient"]);
+    expect(lenient.code).toBe(0);
+    expect(lenient.stderr).toMatch(/"int".*"date"/s);
+    expect(each.read("api.ts")).toMatch(/n\?: unknown;\s+at\?: unknown;\s+fine\?: string;/);
+  },
+);
 
-test.each(["types", "client"])("%s: a callable node completes with no members of Function", async (command) => {
-  each.write("api.yaml", fixture("depot.yaml"));
-  await restproxy(each.path("."), [command, "api.yaml", "--out", "api.ts", "--import", "@restproxy/fetch"]);
-  const text = 'declare const api: import("./api.js").Api;\napi.parcels.';
-  each.write("use.ts", text);
-  const options = ts.convertCompilerOptionsFromJson({ ...fromSources, strict: true, module: "nodenext", types: [] }, "/").options;
-  const service = ts.createLanguageService({
-    ...ts.sys,
-    useCaseSensitiveFileNames: () => true,
-    getCompilationSettings: () => options,
-    getScriptFileNames: () => [each.path("use.ts")],
-    getScriptVersion: () => "1",
-    getScriptSnapshot: (file) => ts.ScriptSnapshot.fromString(ts.sys.readFile(file) ?? ""),
-    getDefaultLibFileName: ts.getDefaultLibFilePath,
-  });
-  const names = service.getCompletionsAtPosition(each.path("use.ts"), text.length, {}).entries.map(({ name }) => name);
-  expect(names).toEqual(expect.arrayContaining(["get", "post", "$with"]));
-  // Every node has a `toString` of its own.
-  expect(names.filter((name) => name in Function.prototype || name === "prototype")).toEqual(["toString"]);
-}, 60_000);
+test.each(["types", "client"])(
+  "%s: a callable node completes with no members of Function",
+  async (command) => {
+    each.write("api.yaml", fixture("depot.yaml"));
+    await restproxy(each.path("."), [command, "api.yaml", "--out", "api.ts", "--import", "@restproxy/fetch"]);
+    const text = 'declare const api: import("./api.js").Api;\napi.parcels.';
+    each.write("use.ts", text);
+    const options = ts.convertCompilerOptionsFromJson(
+      { ...fromSources, strict: true, module: "nodenext", types: [] },
+      "/",
+    ).options;
+    const service = ts.createLanguageService({
+      ...ts.sys,
+      useCaseSensitiveFileNames: () => true,
+      getCompilationSettings: () => options,
+      getScriptFileNames: () => [each.path("use.ts")],
+      getScriptVersion: () => "1",
+      getScriptSnapshot: (file) => ts.ScriptSnapshot.fromString(ts.sys.readFile(file) ?? ""),
+      getDefaultLibFileName: ts.getDefaultLibFilePath,
+    });
+    const names = service
+      .getCompletionsAtPosition(each.path("use.ts"), text.length, {})
+      .entries.map(({ name }) => name);
+    expect(names).toEqual(expect.arrayContaining(["get", "post", "$with"]));
+    // Every node has a `toString` of its own.
+    expect(names.filter((name) => name in Function.prototype || name === "prototype")).toEqual(["toString"]);
+  },
+  60_000,
+);

@@ -8,9 +8,19 @@ beforeAll(async () => void (code = await clientCode(fixture("depot.yaml"))));
 
 const URLS: [string, (api: any) => Promise<unknown>][] = [
   ["GET /parcels/?id__in=1,2", (api) => api.parcels.get({ id__in: [1, 2] })],
-  ["GET /parcels/?id__in=1,2", (api) => api.$path("parcels").$with({ params: { id__in: [1, 2] } }).get()],
+  [
+    "GET /parcels/?id__in=1,2",
+    (api) =>
+      api
+        .$path("parcels")
+        .$with({ params: { id__in: [1, 2] } })
+        .get(),
+  ],
   ["GET /parcels/?id__in=1,2", (api) => api.parcels.$request("get", { params: { id__in: [1, 2] } })],
-  ["GET /parcels?id__in=1&id__in=2", (api) => api.parcels.get({ id__in: [1, 2] }, { trailingSlash: false, paramStyle: { arrays: "repeat" } })],
+  [
+    "GET /parcels?id__in=1&id__in=2",
+    (api) => api.parcels.get({ id__in: [1, 2] }, { trailingSlash: false, paramStyle: { arrays: "repeat" } }),
+  ],
   ["POST /parcels/", (api) => api.parcels.post({ city: "Oslo" })],
   ["PURGE /parcels/", (api) => api.parcels.$request("PURGE")],
   ["GET /parcels/7", (api) => api.parcels(7).get()],
@@ -24,7 +34,10 @@ const URLS: [string, (api: any) => Promise<unknown>][] = [
   ["GET /azure/subs/1/roles", (api) => api.azure("subs/1").roles.get()],
   ["GET /github/heads/main", (api) => api.github("heads/main").get()],
   ["POST /google/vans/7:stop", (api) => api.google("vans/7:stop").post()],
-  ["GET /search?tag=a&tag=b&comma=a%2Cb,c", (api) => api.search.get({ tag: ["a", "b"], comma: ["a,b", "c"] })],
+  [
+    "GET /search?tag=a&tag=b&comma=a%2Cb,c",
+    (api) => api.search.get({ tag: ["a", "b"], comma: ["a,b", "c"] }),
+  ],
   ["GET /search?space=a%20b&pipe=a%7Cb", (api) => api.search.get({ space: ["a", "b"], pipe: ["a", "b"] })],
   ["GET /search?params%5Ba%5D=x", (api) => api.search.get({ params: { a: "x" } })],
   ["GET /search?a=x&b=1", (api) => api.search.get({ spread: { a: "x", b: 1 } })],
@@ -43,15 +56,20 @@ describe.each(Object.keys(packages))("on %s", (name) => {
   test("each call goes to the URL that the document gives it", async () => {
     const { server, api } = await start();
     for (const [, call] of URLS) await call(api);
-    expect(server.requests.map(({ method, url }) => `${method} ${url.slice("/v2".length)}`)).toEqual(URLS.map(([sent]) => sent));
+    expect(server.requests.map(({ method, url }) => `${method} ${url.slice("/v2".length)}`)).toEqual(
+      URLS.map(([sent]) => sent),
+    );
     expect(api.parcels.$url({ id__in: [1, 2] })).toBe(`${server.url}/v2/parcels/?id__in=1,2`);
   });
 
-  test.each(["a/../b", "../b", "a/./b", "a/.."])("a value that keeps its slashes may not be %s", async (value) => {
-    const { server, api } = await start();
-    expect(await failure(api.rfc(value).get())).toBeInstanceOf(UsageError);
-    expect(server.requests).toEqual([]);
-  });
+  test.each(["a/../b", "../b", "a/./b", "a/.."])(
+    "a value that keeps its slashes may not be %s",
+    async (value) => {
+      const { server, api } = await start();
+      expect(await failure(api.rfc(value).get())).toBeInstanceOf(UsageError);
+      expect(server.requests).toEqual([]);
+    },
+  );
 
   test("headers and cookies are written in their styles", async () => {
     const { server, api } = await start();
@@ -67,14 +85,16 @@ describe.each(Object.keys(packages))("on %s", (name) => {
     await api.manifest.put("a,b");
     await api.forms.post({ payload: { b: 1 }, deep: { a: "x" }, tags: ["a", "b"] });
     await api.forms.post(form({ payload: { b: 1 } }));
-    expect(server.requests.map(({ headers, text }) => [headers["content-type"].split(";")[0], text])).toEqual([
-      ["application/merge-patch+json", '{"city":null}'],
-      ["application/merge-patch+json", '{"city":"a"}'],
-      ["application/json", '{"city":"a"}'],
-      ["text/csv", "a,b"],
-      ["application/x-www-form-urlencoded", "payload=%7B%22b%22%3A1%7D&deep%5Ba%5D=x&tags=a&tags=b"],
-      ["application/x-www-form-urlencoded", "payload=%7B%22b%22%3A1%7D"],
-    ]);
+    expect(server.requests.map(({ headers, text }) => [headers["content-type"].split(";")[0], text])).toEqual(
+      [
+        ["application/merge-patch+json", '{"city":null}'],
+        ["application/merge-patch+json", '{"city":"a"}'],
+        ["application/json", '{"city":"a"}'],
+        ["text/csv", "a,b"],
+        ["application/x-www-form-urlencoded", "payload=%7B%22b%22%3A1%7D&deep%5Ba%5D=x&tags=a&tags=b"],
+        ["application/x-www-form-urlencoded", "payload=%7B%22b%22%3A1%7D"],
+      ],
+    );
   });
 
   test("a multipart body is a plain object, whose parts follow `encoding`", async () => {
@@ -89,7 +109,13 @@ describe.each(Object.keys(packages))("on %s", (name) => {
     });
     const parts = server.last.text.split(/--[\w-]{20,}/).slice(1, -1);
     const field = (part, pattern) => pattern.exec(part)?.[1];
-    expect(parts.map((part) => [field(part, / name="(\w+)"/), field(part, /content-type: ([^\r;]+)/i), field(part, /\r\n\r\n(.*)/)])).toEqual([
+    expect(
+      parts.map((part) => [
+        field(part, / name="(\w+)"/),
+        field(part, /content-type: ([^\r;]+)/i),
+        field(part, /\r\n\r\n(.*)/),
+      ]),
+    ).toEqual([
       ["image", "image/png", "png"],
       ["scan", "application/pdf", "pdf"],
       ["meta", "application/json", '{"a":"x"}'],

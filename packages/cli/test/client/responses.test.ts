@@ -6,13 +6,16 @@ import { clientCode, fixture, load, packages } from "./support.js";
 const JSON_TYPE = "application/json";
 const written = new Map<string, Promise<string>>();
 function depot(flags: string) {
-  if (!written.has(flags)) written.set(flags, clientCode(fixture("depot.yaml"), ...flags.split(" ").filter(Boolean)));
+  if (!written.has(flags))
+    written.set(flags, clientCode(fixture("depot.yaml"), ...flags.split(" ").filter(Boolean)));
   return written.get(flags);
 }
 
 describe.each(Object.keys(packages))("on %s", (name) => {
   async function answering(type: string, body: string, flags = "", status = 200) {
-    const server = await serve((_, response) => response.writeHead(status, { "content-type": type }).end(body));
+    const server = await serve((_, response) =>
+      response.writeHead(status, { "content-type": type }).end(body),
+    );
     return load(await depot(flags), packages[name])({ baseUrl: server.url });
   }
 
@@ -23,7 +26,10 @@ describe.each(Object.keys(packages))("on %s", (name) => {
   });
 
   test("a double is a number however it is written, and an int64 is exact", async () => {
-    const api = await answering(JSON_TYPE, '{"id":9007199254740993,"serial":1,"weight":10000000000000000,"share":5}');
+    const api = await answering(
+      JSON_TYPE,
+      '{"id":9007199254740993,"serial":1,"weight":10000000000000000,"share":5}',
+    );
     expect(await api.totals.get()).toEqual({ id: 9007199254740993n, serial: 1, weight: 1e16, share: 5 });
   });
 
@@ -32,7 +38,9 @@ describe.each(Object.keys(packages))("on %s", (name) => {
     const error = await failure((await answering(JSON_TYPE, body)).totals.get());
     expect(error).toBeInstanceOf(ParseError);
     expect(error.message).toMatch(/serial.*--int64-all/s);
-    expect((await (await answering(JSON_TYPE, body, "--int64-all")).totals.get()).serial).toBe(9007199254740993n);
+    expect((await (await answering(JSON_TYPE, body, "--int64-all")).totals.get()).serial).toBe(
+      9007199254740993n,
+    );
   });
 
   test("--dates reads date-time fields, at any depth, and no others", async () => {
@@ -49,7 +57,11 @@ describe.each(Object.keys(packages))("on %s", (name) => {
     const flags = "--validate --dates";
     const right = await answering(JSON_TYPE, '{"id":1,"city":"a","sentAt":"2026-01-02T03:04:05Z"}', flags);
     expect((await right.parcels(1).get()).sentAt).toEqual(new Date("2026-01-02T03:04:05Z"));
-    const large = await answering(JSON_TYPE, '{"id":9007199254740993,"serial":1,"weight":1,"share":5}', flags);
+    const large = await answering(
+      JSON_TYPE,
+      '{"id":9007199254740993,"serial":1,"weight":1,"share":5}',
+      flags,
+    );
     expect((await large.totals.get()).id).toBe(9007199254740993n);
     const wrong = await answering(JSON_TYPE, '{"id":1,"city":"a","parts":[{"id":2,"city":3}]}', flags);
     const error = await failure(wrong.parcels(1).get());
@@ -64,7 +76,9 @@ describe.each(Object.keys(packages))("on %s", (name) => {
     ["events", "text/event-stream", 'data: {"n":1}\n\n', { data: { n: 1 } }],
     ["feed", "text/event-stream", 'data: {"n":1}\n\n', { data: { n: 1 } }],
   ])("%s gives its first record while the response is still open", async (path, type, text, first) => {
-    const server = await serve((_, response) => response.writeHead(200, { "content-type": type }).write(text));
+    const server = await serve((_, response) =>
+      response.writeHead(200, { "content-type": type }).write(text),
+    );
     const records = await load(await depot(""), packages[name])({ baseUrl: server.url })[path].get();
     expect((await records.next()).value).toMatchObject(first);
     expect(server.last.headers.accept.split(",")[0]).toBe(type);

@@ -14,7 +14,12 @@ export const fixture = (name: string) => readFileSync(new URL(`fixtures/${name}`
 /** What `restproxy client` writes for a document. */
 export async function clientCode(document: string | object, ...flags: string[]) {
   const text = typeof document === "string" ? document : JSON.stringify(document);
-  const args = ["client", "-", ...(flags.includes("--import") ? [] : ["--import", "@restproxy/fetch"]), ...flags];
+  const args = [
+    "client",
+    "-",
+    ...(flags.includes("--import") ? [] : ["--import", "@restproxy/fetch"]),
+    ...flags,
+  ];
   const { code, stdout, stderr } = await restproxy(repository, args, [Buffer.from(text)]);
   if (code !== 0) throw new Error(stderr);
   return stdout;
@@ -22,8 +27,12 @@ export async function clientCode(document: string | object, ...flags: string[]) 
 
 /** Runs a generated file on a transport's package, and gives its `createApi`. */
 export function load(code: string, transport: object = onFetch): (options?: object) => any {
-  const { outputText } = ts.transpileModule(code, { compilerOptions: { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022 } });
+  const { outputText } = ts.transpileModule(code, {
+    compilerOptions: { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022 },
+  });
   const exports: any = {};
-  new Function("exports", "require", outputText)(exports, (name) => (name.includes("restproxy") ? transport : jsonSchema));
+  new Function("exports", "require", outputText)(exports, (name) =>
+    name.includes("restproxy") ? transport : jsonSchema,
+  );
   return exports.createApi;
 }
