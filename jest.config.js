@@ -18,5 +18,7 @@ export default {
       },
     ],
   },
+  // The default leaves a core free, which on two cores doubles the time. These tests mostly wait for sockets.
+  maxWorkers: "100%",
   testTimeout: 30_000,
 };

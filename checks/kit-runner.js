@@ -1,4 +1,5 @@
 // Copied into a project, where it runs the kit on one transport with that project's versions of the libraries.
+import { readFileSync } from "node:fs";
 import { runConformance } from "@restproxy/testing";
 import { kitOptions } from "./limits.js";
 
@@ -32,7 +33,14 @@ const FACTORIES = {
 };
 
 const [transport, limits = transport] = process.argv.slice(2);
-const results = await runConformance(await FACTORIES[transport](), kitOptions(limits));
+const options = kitOptions(limits);
+// Later versions of got put header names in lower case.
+if (
+  transport.endsWith("got") &&
+  parseInt(JSON.parse(readFileSync("node_modules/got/package.json")).version) > 14
+)
+  options.supports = options.supports.filter((extra) => extra !== "header-case");
+const results = await runConformance(await FACTORIES[transport](), options);
 const failed = results.filter(({ status }) => status === "failed");
 for (const { name, message } of failed)
   console.error(`${name}: ${message.split("\nTo mend")[0].slice(0, 300)}`);

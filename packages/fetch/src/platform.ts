@@ -104,7 +104,7 @@ export function readResponse(response: Response, request: WireRequest): WireResp
       Number(headers["content-length"]),
     );
   }
-  if (Object.values(lines).flat().length > NODE_HEADER_LIMIT)
+  if (Object.values(lines).flat().length >= NODE_HEADER_LIMIT)
     throw new LimitError(TOO_MANY_HEADERS, { limit: NODE_HEADER_LIMIT });
   return decompress({ status: response.status, statusText: response.statusText, headers, body }, request);
 }

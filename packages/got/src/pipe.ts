@@ -72,8 +72,10 @@ export function spellHeaders({ headerNames = {} }: WireRequest): BeforeRequestHo
     for (const [name, typed] of Object.entries(headerNames)) {
       // got reads the headers that describe the body again, by their lower-case names.
       if (headers[name] === undefined || name === "content-length") continue;
-      headers[typed] = headers[name];
+      const value = headers[name];
+      // In this order, since to got 16 the two names are one, and it stays in lower case.
       delete headers[name];
+      headers[typed] = value;
     }
   };
 }

@@ -9,11 +9,12 @@ interface Message {
 /** Node drops the headers after this many, unless the request has a `maxHeadersCount` of its own. */
 export const NODE_HEADER_LIMIT = 1000;
 
-export const TOO_MANY_HEADERS = `the response has more than ${NODE_HEADER_LIMIT} headers, and node:http drops the rest. Use the undici or the fetch transport.`;
+export const TOO_MANY_HEADERS = `the response has ${NODE_HEADER_LIMIT} headers or more, and node:http drops the rest. Use the undici or the fetch transport.`;
 
 export function hasLostHeaders(message: Message): boolean {
   const { rawHeaders = [], req } = message as Message & { req?: { maxHeadersCount?: number | null } };
-  return rawHeaders.length / 2 > NODE_HEADER_LIMIT && req?.maxHeadersCount !== 0;
+  // From Node 22, `rawHeaders` stops at the limit too.
+  return rawHeaders.length / 2 >= NODE_HEADER_LIMIT && req?.maxHeadersCount !== 0;
 }
 
 /** Node keeps only the first `location`, where two different ones must be refused. */

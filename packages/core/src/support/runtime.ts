@@ -7,9 +7,7 @@ export function inBrowser(): boolean {
 }
 
 /** Gets a global that some runtimes lack, jest's jsdom above all. */
-export function need<
-  Name extends "TextDecoder" | "ReadableStream" | "Response" | "Blob" | "Headers" | "FileReader",
->(name: Name): (typeof globalThis)[Name] {
+export function need<Name extends keyof typeof globalThis>(name: Name): (typeof globalThis)[Name] {
   const value = globalThis[name];
   if (!value) throw new UsageError(`this needs the global ${name}, which is missing here. Add a polyfill.`);
   return value;

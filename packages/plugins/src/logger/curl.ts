@@ -19,9 +19,7 @@ function word(text: string): string {
 
 /** `body` is `null` for one that is not shown, and the command then reads a file named `body`. */
 export function curlCommand({ method, url, headers }: RequestHead, body: string | null | undefined): string {
-  const lines = Object.entries(headers)
-    .filter(([name]) => name !== "content-length" || body === undefined)
-    .map(([name, value]) => (value ? `${name}: ${value}` : `${name};`));
+  const lines = Object.entries(headers).map(([name, value]) => (value ? `${name}: ${value}` : `${name};`));
   // With no value, these stop curl from adding its own.
   const added = ["accept", "user-agent", ...(body === undefined ? [] : ["content-type", "expect"])];
   lines.push(...added.filter((name) => headers[name] === undefined).map((name) => `${name}:`));

@@ -88,8 +88,10 @@ function curlLine(sent: RequestHead, body: WireBody | undefined, masker: Masker,
   );
   const isShown = ArrayBuffer.isView(body) && body.length <= LONGEST_CURL_BODY;
   const text = isShown ? masker.body(latin1Of(body), sent.headers["content-type"]) : body && null;
-  // curl would state a length for an empty body, where the transport may not.
+  // With no body, these methods state a length of 0, and the others none.
   const shown = text === "" ? undefined : text;
+  if (shown === undefined && ["POST", "PUT", "PATCH"].includes(sent.method)) headers["content-length"] = "0";
+  else delete headers["content-length"];
   return `  ${curlCommand({ method: sent.method, url: info.maskUrl(sent.url), headers }, shown)}`;
 }
 
