@@ -46,9 +46,11 @@ export class GuardedStore {
     }
     return this.run(async (store) => {
       if (!store.swap) await store.lock(key, () => tryOnce(store), AbortSignal.timeout(SILENCE * 2));
-      else
+      else {
+        // The second try goes at once, so that calls which started together stay together.
         for (let tries = 0; !(await tryOnce(store)); tries++)
-          await pause(Math.random() * Math.min(tries, 10));
+          if (tries) await pause(Math.random() * Math.min(tries, 10));
+      }
     });
   }
 
