@@ -77,3 +77,12 @@ export function textDecoderFor(encoding: string | undefined): ((bytes: Uint8Arra
 export function alwaysDecodesMessage(transport: string): string {
   return `${transport} always decodes a body, so decompress cannot be false. Use undici, got or axios on Node.`;
 }
+
+/** A response header's value, with several lines joined. */
+export function headerOf(
+  { headers }: { headers: Record<string, string | string[] | undefined> },
+  name: string,
+): string | undefined {
+  const value = headers[name];
+  return Array.isArray(value) ? value.join(", ") : value;
+}

@@ -10,3 +10,4 @@ export * from "./table-format.js";
 export * from "./locks.js";
 export * from "./store-rules.js";
 export * from "./observe.js";
+export * from "./bytes.js";

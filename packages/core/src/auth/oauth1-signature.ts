@@ -1,5 +1,6 @@
+import { latin1, latin1Bytes } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
-import { latin1, latin1Bytes, utf8 } from "../support/bytes.js";
+import { utf8 } from "../support/bytes.js";
 import { percentEncode } from "../support/url.js";
 
 export type Signer = (baseString: string) => Promise<string>;

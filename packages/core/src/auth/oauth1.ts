@@ -1,5 +1,5 @@
+import { latin1 } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
-import { latin1 } from "../support/bytes.js";
 import { bodyChunks, isSource } from "../support/chunks.js";
 import { entriesOf } from "../support/entries.js";
 import { FORM, mediaType } from "../support/media-type.js";

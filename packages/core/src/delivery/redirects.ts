@@ -1,8 +1,8 @@
-import { isRedirectStatus } from "@restproxy/internal";
+import { headerOf, isRedirectStatus } from "@restproxy/internal";
 import { RedirectError } from "../errors.js";
 import type { Origins } from "../options/origins.js";
 import { canResend } from "../request/sources.js";
-import { discard, headerOf } from "../response/headers.js";
+import { discard } from "../response/headers.js";
 import { harmlessHeaders, pickHeaders } from "../support/headers.js";
 import { escapeBytes, httpUrl, originOf, withoutUserinfo } from "../support/url.js";
 import type { WireResponse } from "../wire.js";

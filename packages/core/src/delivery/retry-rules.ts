@@ -1,8 +1,7 @@
-import { parseHttpDate } from "@restproxy/internal";
+import { headerOf, parseHttpDate } from "@restproxy/internal";
 import { NetworkError } from "../errors.js";
 import type { RetryOptions } from "../options/options.js";
 import { canResend } from "../request/sources.js";
-import { headerOf } from "../response/headers.js";
 import { claim } from "../support/claim.js";
 import type { WireResponse } from "../wire.js";
 import type { Outgoing, Terms } from "./step.js";

@@ -1,5 +1,5 @@
+import { latin1Bytes } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
-import { latin1Bytes } from "../support/bytes.js";
 import { isUtf8, keepsAscii } from "../support/charsets.js";
 import { charsetOf } from "../support/media-type.js";
 import { escapeBytes } from "../support/url.js";

@@ -1,6 +1,6 @@
-import { overSizeMessage } from "@restproxy/internal";
+import { concat, overSizeMessage } from "@restproxy/internal";
 import { LimitError } from "../errors.js";
-import { concat, isBytes, NO_BYTES } from "../support/bytes.js";
+import { isBytes, NO_BYTES } from "../support/bytes.js";
 import { bodyChunks } from "../support/chunks.js";
 import type { WireResponse } from "../wire.js";
 import { contentLength } from "./headers.js";

@@ -1,3 +1,4 @@
+import { headerOf } from "@restproxy/internal";
 import { ParseError } from "../errors.js";
 import type { Layer } from "../options/layer.js";
 import type { Serializer } from "../options/options.js";
@@ -7,7 +8,6 @@ import { isJsonType, isXmlType, JSON_TYPE, mediaType } from "../support/media-ty
 import { need } from "../support/runtime.js";
 import type { WireResponse } from "../wire.js";
 import { isZstd, STILL_ZSTD } from "./coding.js";
-import { headerOf } from "./headers.js";
 import { parseError, parseJson } from "./parse-json.js";
 import { decodeText, faultOf, type Decoded } from "./text.js";
 

@@ -1,3 +1,4 @@
+import { headerOf } from "@restproxy/internal";
 import { isBytes } from "../support/bytes.js";
 import { need } from "../support/runtime.js";
 import type { WireResponse } from "../wire.js";
@@ -15,11 +16,6 @@ export function hasBody({ status }: WireResponse, method: string): boolean {
 /** Frees the connection of a response that will not be read. */
 export function discard(response: WireResponse): void {
   if (!isBytes(response.body)) response.cancel?.();
-}
-
-export function headerOf({ headers }: WireResponse, name: string): string | undefined {
-  const value = headers[name];
-  return Array.isArray(value) ? value.join(", ") : value;
 }
 
 export function contentLength(response: WireResponse): number | undefined {

@@ -1,9 +1,9 @@
-import { isObject } from "@restproxy/internal";
+import { headerOf, isObject } from "@restproxy/internal";
 import { HttpError } from "../errors.js";
 import { mediaType } from "../support/media-type.js";
 import { maskSent, type Sent } from "../support/secrets.js";
 import type { WireResponse } from "../wire.js";
-import { headerOf, toHeaders } from "./headers.js";
+import { toHeaders } from "./headers.js";
 
 /** Where APIs put their reason, the most telling first: RFC 9457, OAuth 2, JSON:API and common habits. */
 const REASON_KEYS = [

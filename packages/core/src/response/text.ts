@@ -1,4 +1,4 @@
-import { latin1 } from "../support/bytes.js";
+import { latin1 } from "@restproxy/internal";
 import { decoderFor, decodeWindows1252, isMisread, isUtf8, keepsAscii } from "../support/charsets.js";
 import { charsetOf, isJsonType, isXmlType, mediaType } from "../support/media-type.js";
 

@@ -1,4 +1,4 @@
-import { utf8AsLatin1 } from "@restproxy/internal";
+import { latin1Bytes, utf8AsLatin1 } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
 import type { WireBody } from "../wire.js";
 import { classOf } from "./values.js";
@@ -13,23 +13,6 @@ export function utf8(text: string): Uint8Array {
   if ((text as { isWellFormed?(): boolean }).isWellFormed?.() === false) throw new UsageError(LONE_SURROGATE);
   if (globalThis.TextEncoder) return (encoder ??= new TextEncoder()).encode(text);
   return latin1Bytes(utf8AsLatin1(text));
-}
-
-/** One character for each byte or code unit. */
-export function latin1(codes: Uint8Array | Uint16Array): string {
-  const pieces: string[] = [];
-  // In slices, since a function takes only so many arguments.
-  for (let start = 0; start < codes.length; start += 8192) {
-    pieces.push(Reflect.apply(String.fromCharCode, undefined, codes.subarray(start, start + 8192)));
-  }
-  return pieces.join("");
-}
-
-/** The reverse of `latin1`. */
-export function latin1Bytes(text: string): Uint8Array {
-  const bytes = new Uint8Array(text.length);
-  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
-  return bytes;
 }
 
 export function isBytes(value: unknown): value is Uint8Array {
@@ -47,17 +30,6 @@ export function toBytes(value: unknown): Uint8Array | undefined {
   if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
   if (classOf(value).endsWith("ArrayBuffer")) return new Uint8Array(value as ArrayBuffer);
   return undefined;
-}
-
-export function concat(chunks: Uint8Array[], size: number): Uint8Array {
-  if (chunks.length === 1) return chunks[0]!;
-  const bytes = new Uint8Array(size);
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return bytes;
 }
 
 /** The size of a body, where it is known without reading it. `stated` is what was said of a stream. */

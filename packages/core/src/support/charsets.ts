@@ -1,4 +1,4 @@
-import { latin1 } from "./bytes.js";
+import { latin1 } from "@restproxy/internal";
 import { need } from "./runtime.js";
 
 /** Names that Windows, Java and Python give to charsets, and that the Encoding standard lacks. */

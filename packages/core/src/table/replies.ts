@@ -1,7 +1,14 @@
-import { isObject, type Answers, type ShapeRef, type Table, type TableReply } from "@restproxy/internal";
+import {
+  headerOf,
+  isObject,
+  type Answers,
+  type ShapeRef,
+  type Table,
+  type TableReply,
+} from "@restproxy/internal";
 import type { OperationHooks } from "../options/layer.js";
 import { isTextual } from "../response/decode.js";
-import { headerOf, isSuccess } from "../response/headers.js";
+import { isSuccess } from "../response/headers.js";
 import { parseError } from "../response/parse-json.js";
 import { mediaType } from "../support/media-type.js";
 

@@ -1,7 +1,7 @@
-import { ignore } from "@restproxy/internal";
+import { headerOf, ignore } from "@restproxy/internal";
 import type { Options } from "../options/options.js";
 import type { Success } from "../options/results.js";
-import { hasBody, headerOf, toHeaders } from "../response/headers.js";
+import { hasBody, toHeaders } from "../response/headers.js";
 import { toResponse } from "../response/to-response.js";
 import { isBytes, toBytes, utf8 } from "../support/bytes.js";
 import { closeSource, isSource, openSource } from "../support/chunks.js";

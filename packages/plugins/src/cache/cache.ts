@@ -9,8 +9,8 @@ import {
   type WireRequest,
   type WireResponse,
 } from "@restproxy/core";
-import { isFunction } from "@restproxy/internal";
-import { checkOptionNames, drop, fieldOf } from "../support/responses.js";
+import { headerOf, isFunction } from "@restproxy/internal";
+import { checkOptionNames, drop } from "../support/responses.js";
 import { freshFor, isAbout, isKnownTo, mayCoverError, useOf, type Entry } from "./entry.js";
 import { directivesOf, type Directives } from "./fields.js";
 import { Flights, type FlightControl, type Landing } from "./flights.js";
@@ -40,7 +40,7 @@ const ONLY_FOR_THE_ORIGIN = ["range", "if-range", "if-match", "if-unmodified-sin
 
 /** Adds this cache's member to `cache-status` (RFC 9211). */
 function withStatus(response: WireResponse, parameters: string): WireResponse {
-  const earlier = fieldOf(response, "cache-status");
+  const earlier = headerOf(response, "cache-status");
   const headers = Object.assign({}, response.headers);
   headers["cache-status"] = `${earlier ? `${earlier}, ` : ""}restproxy; ${parameters}`;
   return { ...response, headers };
@@ -69,7 +69,7 @@ function answerFrom(
 /** RFC 9111, section 4.4: the request's URL, and those that the response names on the same origin. */
 function changedUrls(url: string, response: WireResponse): string[] {
   const named = ["location", "content-location"].flatMap((name) => {
-    const reference = fieldOf(response, name);
+    const reference = headerOf(response, name);
     try {
       const other = new URL(reference ?? url, url);
       return other.origin === new URL(url).origin ? other.href.split("#")[0]! : [];

@@ -1,6 +1,6 @@
 // A stored response, and the rules of RFC 9111 and RFC 5861 for keeping and using it.
 import type { WireRequest, WireResponse } from "@restproxy/core";
-import { fieldOf } from "../support/responses.js";
+import { headerOf } from "@restproxy/internal";
 import { ageOf, dateOf, deltaOf, directivesOf, isSameTag, namesIn, type Directives } from "./fields.js";
 
 export interface Entry {
@@ -61,9 +61,9 @@ export function mayStore(
   const { status, headers } = response;
   if (!headers["cache-control"] && !headers.expires && !ttl && !hasValidator(response)) return false;
   if (status < 200 || status === 206 || status === 304) return false;
-  if (namesIn(fieldOf(response, "content-encoding")).some((name) => name !== "identity")) return false;
-  if (namesIn(fieldOf(response, "vary")).includes("*")) return false;
-  const rules = directivesOf(fieldOf(response, "cache-control"));
+  if (namesIn(headerOf(response, "content-encoding")).some((name) => name !== "identity")) return false;
+  if (namesIn(headerOf(response, "vary")).includes("*")) return false;
+  const rules = directivesOf(headerOf(response, "cache-control"));
   if (rules.has("must-understand") ? !UNDERSTOOD_STATUSES.includes(status) : rules.has("no-store"))
     return false;
   if (rules.has("max-age") || headers.expires !== undefined) return true;
@@ -75,12 +75,12 @@ export function mayStore(
 }
 
 function storedHeaders(response: WireResponse): Record<string, string> {
-  const ofConnection = namesIn(fieldOf(response, "connection"));
+  const ofConnection = namesIn(headerOf(response, "connection"));
   const names = Object.keys(response.headers).filter(
     (name) =>
       response.headers[name] !== undefined && !NEVER_STORED.test(name) && !ofConnection.includes(name),
   );
-  return Object.fromEntries(names.map((name) => [name, fieldOf(response, name)!]));
+  return Object.fromEntries(names.map((name) => [name, headerOf(response, name)!]));
 }
 
 /** Sections 4.2.1 and 4.2.3. */
@@ -113,7 +113,7 @@ export function newEntry(
 
 /** Section 4.3.4: true if a 304, or the answer to a HEAD, is about this entry. */
 export function isAbout(response: WireResponse, { headers }: Entry): boolean {
-  const [tag, modified] = [fieldOf(response, "etag"), fieldOf(response, "last-modified")];
+  const [tag, modified] = [headerOf(response, "etag"), headerOf(response, "last-modified")];
   if (tag && headers.etag) return isSameTag(tag, headers.etag);
   return !modified || !headers["last-modified"] || modified === headers["last-modified"];
 }

@@ -7,8 +7,8 @@ import {
   type WireBody,
   type WireResponse,
 } from "@restproxy/core";
-import { ignore, isFunction, observeBody } from "@restproxy/internal";
-import { checkOptionNames, fieldOf } from "../support/responses.js";
+import { headerOf, ignore, isFunction, latin1, observeBody } from "@restproxy/internal";
+import { checkOptionNames } from "../support/responses.js";
 import { curlCommand } from "./curl.js";
 import { Masker } from "./secrets.js";
 
@@ -27,13 +27,9 @@ const LONGEST_BODY = 2048;
 const KEPT = LONGEST_BODY * 4;
 const LONGEST_CURL_BODY = 16_384;
 
-function latin1Of(bytes: Uint8Array): string {
-  return String.fromCharCode(...bytes);
-}
-
 /** Bytes as text that cannot forge a line of the log, or steer a terminal. */
-function printable(latin1: string): string {
-  const text = latin1.replace(/[\xc2-\xf4][\x80-\xbf]+/g, (sequence) => {
+function printable(bytes: string): string {
+  const text = bytes.replace(/[\xc2-\xf4][\x80-\xbf]+/g, (sequence) => {
     try {
       return decodeURIComponent(escape(sequence));
     } catch {
@@ -78,7 +74,7 @@ function requestLines(
   if (!ArrayBuffer.isView(body)) return [...lines, "  > (a stream or a file)"];
   return [
     ...lines,
-    bodyLine(">", latin1Of(body.subarray(0, KEPT)), body.length, sent.headers["content-type"], masker),
+    bodyLine(">", latin1(body.subarray(0, KEPT)), body.length, sent.headers["content-type"], masker),
   ];
 }
 
@@ -87,7 +83,7 @@ function curlLine(sent: RequestHead, body: WireBody | undefined, masker: Masker,
     Object.entries(sent.headers).map(([name, value]) => [name, masker.header(name, value)]),
   );
   const isShown = ArrayBuffer.isView(body) && body.length <= LONGEST_CURL_BODY;
-  const text = isShown ? masker.body(latin1Of(body), sent.headers["content-type"]) : body && null;
+  const text = isShown ? masker.body(latin1(body), sent.headers["content-type"]) : body && null;
   // With no body, these methods state a length of 0, and the others none.
   const shown = text === "" ? undefined : text;
   if (shown === undefined && ["POST", "PUT", "PATCH"].includes(sent.method)) headers["content-length"] = "0";
@@ -151,7 +147,7 @@ export function logger(options: LoggerOptions = {}): Plugin {
       let [start, size] = ["", 0];
       return observeBody(response, request, {
         chunk(bytes) {
-          if (detail === "bodies" && size < KEPT) start += latin1Of(bytes.subarray(0, KEPT - size));
+          if (detail === "bodies" && size < KEPT) start += latin1(bytes.subarray(0, KEPT - size));
           size += bytes.length;
         },
         end(error) {
@@ -159,7 +155,7 @@ export function logger(options: LoggerOptions = {}): Plugin {
           const failure = error instanceof RestError ? nameOfError(error) : undefined;
           const body =
             detail === "bodies" && size
-              ? [bodyLine("<", start, size, fieldOf(response, "content-type"), masker!)]
+              ? [bodyLine("<", start, size, headerOf(response, "content-type"), masker!)]
               : [];
           if (failure || body.length) emit([titleOf(failure ?? "body"), ...body]);
         },

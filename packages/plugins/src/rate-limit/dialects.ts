@@ -1,8 +1,7 @@
 // Reads what a response says of the allowance, in each dialect of headers. Junk is ignored.
 import type { WireResponse } from "@restproxy/core";
-import { parseHttpDate } from "@restproxy/internal";
+import { headerOf, parseHttpDate } from "@restproxy/internal";
 import { parseList, type Item } from "structured-headers";
-import { fieldOf } from "../support/responses.js";
 import type { RateLimitOptions, RateReading } from "./options.js";
 
 /** What one exchange has shown. */
@@ -26,7 +25,7 @@ function numberOf(text: string | undefined): number | undefined {
 
 /** A time is judged by the server's clock, which may differ from ours. */
 function timeUntil(time: number, response: WireResponse): number {
-  return Math.max(time - (parseHttpDate(fieldOf(response, "date")) ?? Date.now()), 0);
+  return Math.max(time - (parseHttpDate(headerOf(response, "date")) ?? Date.now()), 0);
 }
 
 /** Seconds left, epoch seconds or milliseconds, a date, or a duration such as `6m0s`. */
@@ -65,7 +64,7 @@ function ietfReadings(text: string, response: WireResponse): (RateReading | unde
   if (member("remaining"))
     return [toReading(numberOf(member("remaining")), resetOf(member("reset"), response))];
   const policies = new Map(
-    listOf(fieldOf(response, "ratelimit-policy")).map(([name, terms]) => [`${name}`, terms]),
+    listOf(headerOf(response, "ratelimit-policy")).map(([name, terms]) => [`${name}`, terms]),
   );
   return listOf(text).map(([name, terms]) => {
     const policy = policies.get(`${name}`);
@@ -92,13 +91,13 @@ function tighter(a: RateReading | undefined, b: RateReading | undefined): RateRe
 }
 
 function readingOf(response: WireResponse): RateReading | undefined {
-  const ietf = fieldOf(response, "ratelimit");
+  const ietf = headerOf(response, "ratelimit");
   let reading = ietf ? ietfReadings(ietf, response).reduce(tighter, undefined) : undefined;
   for (const names of HEADER_SETS) {
-    const remaining = numberOf(fieldOf(response, names[0]));
+    const remaining = numberOf(headerOf(response, names[0]));
     // A server that sends two dialects says the same in each, and the earlier ones are the more exact.
     if (remaining === undefined || remaining === reading?.remaining) continue;
-    const resets = names.slice(1).map((name) => resetOf(fieldOf(response, name), response));
+    const resets = names.slice(1).map((name) => resetOf(headerOf(response, name), response));
     reading = tighter(
       reading,
       toReading(
@@ -113,10 +112,10 @@ function readingOf(response: WireResponse): RateReading | undefined {
 export function lessonOf(response: WireResponse, read: RateLimitOptions["read"]): Lesson {
   const own = read?.(response);
   const reading = (own && toReading(own.remaining, own.resetIn)) ?? readingOf(response);
-  const bucket = fieldOf(response, "x-ratelimit-resource") ?? fieldOf(response, "x-ratelimit-bucket");
+  const bucket = headerOf(response, "x-ratelimit-resource") ?? headerOf(response, "x-ratelimit-bucket");
   if (response.status !== 429 && response.status !== 403) return { reading, bucket };
 
-  const asked = resetOf(fieldOf(response, "retry-after"), response);
+  const asked = resetOf(headerOf(response, "retry-after"), response);
   const untilReset = reading?.remaining === 0 ? reading.resetIn : undefined;
   const wait = asked !== undefined && asked <= LONGEST_RESET ? asked : untilReset;
   // GitHub refuses with 403 too, and then says for how long.

@@ -1,11 +1,6 @@
 import { UsageError, type WireResponse } from "@restproxy/core";
 import { optionsProblem } from "@restproxy/internal";
 
-export function fieldOf({ headers }: Pick<WireResponse, "headers">, name: string): string | undefined {
-  const value = headers[name];
-  return Array.isArray(value) ? value.join(", ") : value;
-}
-
 export function isArriving(body: WireResponse["body"]): body is AsyncIterable<Uint8Array> {
   return !!body && !ArrayBuffer.isView(body);
 }

@@ -1,4 +1,4 @@
-import { concat } from "../../support/bytes.js";
+import { concat } from "@restproxy/internal";
 import { overLimit } from "./records.js";
 
 const LF = 10;

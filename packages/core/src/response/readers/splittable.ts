@@ -1,4 +1,5 @@
-import { concat, utf8 } from "../../support/bytes.js";
+import { concat } from "@restproxy/internal";
+import { utf8 } from "../../support/bytes.js";
 import { decoderFor } from "../../support/charsets.js";
 import { isZstd, STILL_ZSTD } from "../coding.js";
 import { parseError } from "../parse-json.js";
