@@ -4,11 +4,11 @@ import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { check, root } from "./support.js";
 
-/** Each is a little above today's size, so that growth is a decision. */
+/** Growth past these is a decision. */
 const BUDGETS = [
   ["createClient", "fetch", 30_200],
-  ["wrap", "fetch", 17_300],
-  ["wrap", "axios", 14_000],
+  ["wrap", "fetch", 10_000],
+  ["wrap", "axios", 9200],
   ["UsageError", "fetch", 1000],
 ];
 

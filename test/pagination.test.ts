@@ -82,6 +82,11 @@ describe.each(transports)("$name", ({ createClient }) => {
 });
 
 describe("the rules of $paginate", () => {
+  test("items and next may be left off by a condition", async () => {
+    const { api } = fake({}, () => ({ type: "application/json", body: "[1]" }));
+    expect(await collect(api.$paginate({}, { items: null, next: false }))).toEqual([1]);
+  });
+
   const numbered = (options?) => {
     let page = 0;
     return fake(options, () => ({

@@ -6,8 +6,10 @@ import * as viaFetch from "@restproxy/fetch";
 import * as viaGot from "@restproxy/got";
 import { xml } from "@restproxy/xml";
 import axios from "axios";
+import fc from "fast-check";
 import got from "got";
 import ky from "ky";
+import nodeFetch from "node-fetch";
 import { z } from "zod";
 import { collect, usageError } from "./support/fake.js";
 import { sendJson, serve } from "./support/server.js";
@@ -179,13 +181,75 @@ describe.each(Object.keys(LIBRARIES))("%s", (name) => {
       [() => api.get({}, { result: true }), /"full"/],
       [() => api.get({}, { transport: { url: other.url } }), /cannot hold url/],
       [() => api.$path(new URL(other.url)).get(), /wrap stays on/],
-      [() => api.users.delete({ id: [] }), /empty list/],
+      [() => api.get({}, { as: "buffer" }), /or a reader, not "buffer"/],
+      [() => api.get({}, { as: sse({ reconnect: true }) }), /createClient/],
+      [() => api.get({ headers: { a: 1 } }), /is an option/],
+      [() => LIBRARIES[name]("", {}, { baseUrl: "https://{tenant}.api.test" }), /template in the host/],
       [() => api.a.post(multipart(["part"])), /multipart\/mixed/],
       [() => api.a.post(multipart({ f: ReadableStream.from([]) })), /stream in "f"/],
     ];
     for (const [call, message] of refused)
       await expect((async () => call())()).rejects.toMatchObject(usageError(message));
     expect([server.requests, other.requests]).toEqual([[], []]);
+  });
+
+  test("a header replaces a default in any letter case, and defaults are copied", async () => {
+    const headers = { "X-A": "1", "x-b": "1" };
+    const { api, server } = await start(undefined, undefined, { headers });
+    headers["x-b"] = "changed";
+    await api.$with({ headers: { "x-a": "2" } }).$request("patch", { headers: new Headers({ "X-c": "3" }) });
+    await api.$with({ headers: { "x-a": "2" } }).get({}, { headers: { "X-A": 4 } });
+    expect(
+      server.requests.map(({ method, headers }) => [method, headers["x-a"], headers["x-b"], headers["x-c"]]),
+    ).toEqual([
+      ["PATCH", "2", "1", "3"],
+      ["GET", "4", "1", undefined],
+    ]);
+  });
+
+  test("a 204 is empty in every form, and its cookies are in the full result", async () => {
+    const { api } = await start((_, response) =>
+      response.writeHead(204, { "set-cookie": ["a=1=2; Path=/", "b="] }).end(),
+    );
+    const get = (as) => api.get({}, { as });
+    expect([await get("text"), (await get("bytes")).length, (await get("blob")).size]).toEqual(["", 0, 0]);
+    expect([await collect(await get("stream")), await collect(await get(ndjson()))]).toEqual([[], []]);
+    expect((await get("response")).status).toBe(204);
+    expect((await api.get({}, { result: "full" })).cookies).toEqual({ a: "1=2", b: "" });
+  });
+
+  test.each([false, true])("cancelling a stream closes the connection (while reading: %p)", async (reads) => {
+    let closed;
+    const { api } = await start((_, response) => {
+      closed = new Promise((resolve) => response.on("close", resolve));
+      response.writeHead(200).write("a");
+    });
+    const reader = (await api.get({}, { as: "stream" })).getReader();
+    if (reads) {
+      expect((await reader.read()).value).toHaveLength(1);
+      void reader.read();
+    }
+    await reader.cancel();
+    await closed;
+  });
+
+  test("a bad record is a ParseError that names its line", async () => {
+    const { api } = await start((_, response) => response.end("1\n{\n"));
+    await expect(collect(await api.get({}, { as: ndjson() }))).rejects.toMatchObject({
+      name: "ParseError",
+      line: 2,
+    });
+  });
+
+  test("a DELETE whose filter is an empty list is refused where we would write it", async () => {
+    const { api, server } = await start(undefined, { key: "K" });
+    const outcome = await api.users.delete({ id: [] }).then(
+      () => "sent",
+      ({ name, message }) => `${name} ${/empty list/.test(message)}`,
+    );
+    expect(outcome).toBe(name.startsWith("axios") ? "sent" : "UsageError true");
+    await api.users(7).delete({ tags: [] });
+    expect(server.last.url).toBe("/v1/users/7?key=K");
   });
 
   test("neither a next page nor a path leaves the base", async () => {
@@ -214,6 +278,64 @@ describe("on fetch", () => {
       body: { message: "no" },
     });
     await expect(api.bad.get()).rejects.toMatchObject({ name: "ParseError", url: `${server.url}/bad` });
+  });
+
+  test("any JSON reads and writes as it does on createClient", async () => {
+    const integer = fc.oneof(fc.bigInt(), fc.bigInt(2n ** 53n - 3n, 2n ** 53n + 3n), fc.maxSafeInteger());
+    const text = fc.oneof(
+      fc.string({ unit: fc.constantFrom('"', "\\", "-", "12345678901234567890", ":") }),
+      fc.string(),
+    );
+    const value = fc.anything({
+      key: text,
+      values: [integer, text, fc.double({ noNaN: true, noDefaultInfinity: true })],
+    });
+    const sent = [];
+    const echo = async (_, { body }) => {
+      sent.push(await new Response(body).text());
+      return new Response(body, { headers: { "content-type": "application/json" } });
+    };
+    const clients = [
+      viaFetch.wrap(echo, { baseUrl: "http://api.test" }),
+      viaFetch.createClient("http://api.test", { fetch: echo }),
+    ];
+    const property = fc.asyncProperty(value, async (body) => {
+      const [ours, theirs] = [await clients[0].post(json(body)), await clients[1].post(json(body))];
+      expect([ours, sent.at(-2)]).toEqual([theirs, sent.at(-1)]);
+    });
+    await fc.assert(property, { seed: 14, numRuns: 300 });
+  });
+
+  test.each([
+    [200, "text/plain", "é", "é"],
+    [200, "application/vnd.api+json", "\ufeff[1]", [1]],
+    [200, "application/json", " ", undefined],
+    [200, "image/png", "png", new Uint8Array(Buffer.from("png"))],
+    [200, "text/plain; charset=latin1", Buffer.from("é", "latin1"), { name: "ParseError" }],
+    [200, "application/json", "<html>", { name: "ParseError", status: 200, text: "<html>" }],
+    [502, "application/json", "<html>", { name: "HttpError", body: "<html>" }],
+    [400, "application/problem+json", '{"title":"t"}', { name: "HttpError", problem: { title: "t" } }],
+  ])("a %d of %s reads rightly, or says why not: %#", async (status, type, body, expected: any) => {
+    const server = await serve((_, response) =>
+      response.writeHead(status, { "content-type": type }).end(body),
+    );
+    const result = viaFetch.wrap(fetch, { baseUrl: server.url }).get();
+    if (expected?.name) await expect(result).rejects.toMatchObject(expected);
+    else expect(await result).toEqual(expected);
+  });
+
+  test.each([new Map(), { at: new Date(NaN) }, [NaN], { file: new Blob([]) }])(
+    "what JSON would lose is refused: %p",
+    (body) =>
+      expect(viaFetch.wrap(fetch, { baseUrl: "http://127.0.0.1:1" }).post([body])).rejects.toMatchObject(
+        usageError(/JSON cannot hold/),
+      ),
+  );
+
+  test("node-fetch's streams are read too", async () => {
+    const server = await serve((_, response) => response.end("1\n2\n"));
+    const api = viaFetch.wrap(nodeFetch, { baseUrl: server.url });
+    expect(await collect(await api.get({}, { as: ndjson() }))).toEqual([1, 2]);
   });
 
   test("the function gets native bodies untouched, a relative base as it is, and no signal unless asked", async () => {

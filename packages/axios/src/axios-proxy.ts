@@ -12,10 +12,11 @@ import {
   type WireResponse,
   type WrappedCall,
 } from "@restproxy/core";
-import axios, { type AxiosInstance, type AxiosRequestConfig } from "axios";
+import type { AxiosInstance, AxiosRequestConfig } from "axios";
 import { NO_BASE } from "./instance/changes.js";
 import { inheritedOptions } from "./instance/inherited.js";
 import { runThrough } from "./instance/run-through.js";
+import { axios } from "./library.js";
 import { exchange } from "./pipes/exchange.js";
 
 /** Passed to axios: connection settings such as `httpsAgent`, `proxy` and `adapter`, and flags for interceptors. */

@@ -1,4 +1,3 @@
-import { isFunction } from "@restproxy/internal";
 import type { AxiosInstance, AxiosResponse } from "axios";
 
 /** The response interceptors that run on a success, and so could unwrap it. */
@@ -6,10 +5,10 @@ export function successHandlers(instance: AxiosInstance): unknown[] {
   const { handlers } = (instance.interceptors?.response ?? {}) as {
     handlers?: ({ fulfilled?: unknown } | null)[];
   };
-  return (handlers ?? []).map((handler) => handler?.fulfilled).filter(isFunction);
+  return handlers?.flatMap((handler) => handler?.fulfilled ?? []) ?? [];
 }
 
 /** No parsed body holds a function, and every config does. */
 export function hasConfig({ config }: Partial<AxiosResponse>): boolean {
-  return isFunction(config?.headers?.toJSON) || isFunction(config?.adapter);
+  return typeof (config?.headers?.toJSON ?? config?.adapter) === "function";
 }

@@ -1,6 +1,6 @@
 /** @jest-environment jsdom */
 import { expect, test } from "@jest/globals";
-import { createClient, multipart } from "@restproxy/axios";
+import { createClient, multipart, wrap } from "@restproxy/axios";
 import axios from "axios";
 import { MockProxy } from "../../testing/src/mock/mock-proxy.js";
 import { serve } from "../../../test/support/server.js";
@@ -26,6 +26,14 @@ test("JSON goes both ways over xhr, with interceptors and no polyfill", async ()
   const { data } = await instance.post("/a", { name: "é😀" });
   expect(await createClient(instance).a.post({ name: "é😀" })).toEqual(data);
   expect(data).toEqual({ name: "é😀" });
+});
+
+test("wrap gives text, bytes and a full result with no polyfill", async () => {
+  const server = await serve(echo);
+  const api = wrap(axios.create({ baseURL: server.url, adapter: "xhr", headers: { authorization: "t" } }));
+  const post = (options) => api.post({ a: 1 }, options);
+  expect([await post({ as: "text" }), (await post({ as: "bytes" })).length]).toEqual(['{"a":1}', 7]);
+  expect(await post({ result: "full" })).toMatchObject({ status: 200, data: { a: 1 } });
 });
 
 test("a plain client sends a form, and gets an HttpError", async () => {

@@ -4,12 +4,12 @@ import type { SchemaIssue } from "./standard-schema.js";
 // A registered symbol is shared by the ESM and CommonJS copies of this file, which classes are not.
 const KIND = /* @__PURE__ */ Symbol.for("restproxy.error");
 
-type Branded = { [KIND]?: string };
-
 /** The base of every error that restproxy makes. */
 export class RestError extends Error {
+  /** @internal A minifier may rename the class itself. */
+  static readonly errorName: string = "RestError";
   /** The class's name, which narrows the type. */
-  override readonly name: string = "RestError";
+  override readonly name: string = (this.constructor as typeof RestError).errorName;
   /** The method of the call that failed. */
   declare method?: string;
   /** The URL of the call that failed, with its query values masked. */
@@ -20,26 +20,38 @@ export class RestError extends Error {
     const { cause, ...fields } = details as ErrorOptions;
     super(message, cause === undefined ? undefined : { cause });
     Object.assign(this, fields);
+    // The stack's first line was written before the error had its name.
+    Error.captureStackTrace?.(this, new.target);
+  }
+
+  /** @internal It holds across copies of the package. Users' subclasses have no name of their own, and keep the ordinary test. */
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    if (!Object.hasOwn(this, "errorName")) return super[Symbol.hasInstance](value);
+    const kind: unknown = Object(value)[KIND];
+    return this === RestError ? !!kind : kind === this.errorName;
   }
 
   /** For loggers: the message is included, and a big integer in a body is a string. */
   toJSON(): object {
-    const fields = Object.entries({ ...this, message: this.message }).filter(
-      ([, value]) => value !== undefined,
-    );
-    return Object.fromEntries(fields.map(([name, value]) => [name, asJson(value)]));
+    const json: Record<string, unknown> = {};
+    for (const [name, value] of Object.entries({ ...this, message: this.message })) {
+      try {
+        json[name] = JSON.parse(
+          JSON.stringify(value, (_, member) => (typeof member === "bigint" ? `${member}` : member)),
+        );
+      } catch {
+        if (value !== undefined) json[name] = "[not JSON]";
+      }
+    }
+    return json;
   }
 }
 
-function asJson(value: unknown): unknown {
-  try {
-    return JSON.parse(
-      JSON.stringify(value, (_, member) => (typeof member === "bigint" ? `${member}` : member)),
-    );
-  } catch {
-    return "[not JSON]";
-  }
-}
+Object.defineProperty(RestError.prototype, KIND, {
+  get(this: RestError): string {
+    return (this.constructor as typeof RestError).errorName;
+  },
+});
 
 /** An RFC 9457 problem document. */
 export interface Problem {
@@ -59,7 +71,9 @@ export interface Problem {
 
 /** The server answered with a status outside 2xx. */
 export class HttpError<Body = unknown, Status extends number = number> extends RestError {
-  override readonly name = "HttpError";
+  /** @internal */
+  static override readonly errorName = "HttpError";
+  declare readonly name: "HttpError";
   /** The status code. */
   declare readonly status: Status;
   /** The reason phrase, which HTTP/2 leaves empty. */
@@ -75,7 +89,7 @@ export class HttpError<Body = unknown, Status extends number = number> extends R
   override toJSON(): object {
     const headers: Record<string, string> = {};
     this.headers?.forEach?.((value, name) => {
-      headers[name.toLowerCase()] = /cookie|authorization/i.test(name) ? "***" : mask(value);
+      headers[name] = /cookie|authorization/i.test(name) ? "***" : mask(value);
     });
     return { ...super.toJSON(), headers };
   }
@@ -83,21 +97,27 @@ export class HttpError<Body = unknown, Status extends number = number> extends R
 
 /** No complete answer came. */
 export class NetworkError extends RestError {
-  override readonly name = "NetworkError";
+  /** @internal */
+  static override readonly errorName = "NetworkError";
+  declare readonly name: "NetworkError";
   /** Such as `ECONNREFUSED` or `ECONNRESET`, alike on every transport. */
   declare readonly code: string;
 }
 
 /** A time limit passed. */
 export class TimeoutError extends RestError {
-  override readonly name = "TimeoutError";
+  /** @internal */
+  static override readonly errorName = "TimeoutError";
+  declare readonly name: "TimeoutError";
   /** The limit, in milliseconds. */
   declare readonly timeout: number;
 }
 
 /** A 2xx body could not be read. */
 export class ParseError extends RestError {
-  override readonly name = "ParseError";
+  /** @internal */
+  static override readonly errorName = "ParseError";
+  declare readonly name: "ParseError";
   /** The response's status code. */
   declare readonly status: number;
   /** An excerpt of what could not be read. */
@@ -108,14 +128,18 @@ export class ParseError extends RestError {
 
 /** The `schema` refused the body. */
 export class ValidationError extends RestError {
-  override readonly name = "ValidationError";
+  /** @internal */
+  static override readonly errorName = "ValidationError";
+  declare readonly name: "ValidationError";
   /** The schema's reasons. */
   declare readonly issues: readonly SchemaIssue[];
 }
 
 /** A token request failed. */
 export class AuthError extends RestError {
-  override readonly name = "AuthError";
+  /** @internal */
+  static override readonly errorName = "AuthError";
+  declare readonly name: "AuthError";
   /** The token endpoint's status code, if it answered. */
   declare readonly status?: number;
   /** The OAuth2 error code, such as `invalid_grant`. */
@@ -128,12 +152,16 @@ export class AuthError extends RestError {
 
 /** A redirect could not be followed. */
 export class RedirectError extends RestError {
-  override readonly name = "RedirectError";
+  /** @internal */
+  static override readonly errorName = "RedirectError";
+  declare readonly name: "RedirectError";
 }
 
 /** A size or page limit passed. */
 export class LimitError extends RestError {
-  override readonly name = "LimitError";
+  /** @internal */
+  static override readonly errorName = "LimitError";
+  declare readonly name: "LimitError";
   /** The limit, in bytes, pages, headers or levels. For a rate limit, it is the milliseconds that the call had left. */
   declare readonly limit: number;
   /** For a rate limit, when calls may go again. */
@@ -142,31 +170,7 @@ export class LimitError extends RestError {
 
 /** The call itself is wrong. Nothing was sent, unless a stream broke its `content-length`. */
 export class UsageError extends RestError {
-  override readonly name = "UsageError";
+  /** @internal */
+  static override readonly errorName = "UsageError";
+  declare readonly name: "UsageError";
 }
-
-/** Makes `instanceof` hold across copies of the package. Users' subclasses keep the ordinary test. */
-function brand(type: typeof RestError): void {
-  const { name } = new type("");
-  // The name is also on the prototype, where the stack's first line is read from.
-  Object.defineProperties(type.prototype, { [KIND]: { value: name }, name: { value: name, writable: true } });
-  Object.defineProperty(type, Symbol.hasInstance, {
-    value(this: typeof RestError, value: Branded | null | undefined): boolean {
-      if (this !== type) return Object.prototype.isPrototypeOf.call(this.prototype, value as object);
-      return type === RestError ? !!value?.[KIND] : value?.[KIND] === name;
-    },
-  });
-}
-
-[
-  RestError,
-  HttpError,
-  NetworkError,
-  TimeoutError,
-  ParseError,
-  ValidationError,
-  AuthError,
-  RedirectError,
-  LimitError,
-  UsageError,
-].forEach(brand);

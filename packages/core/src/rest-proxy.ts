@@ -2,34 +2,44 @@ import { createNode } from "./call/create-node.js";
 import { internals } from "./call/internals.js";
 import { perform } from "./call/perform.js";
 import { runCall, urlFor, type Adapter } from "./call/run-call.js";
-import { CLIENT_OPTIONS } from "./options/client-rules.js";
-import { toDefaults } from "./options/layer.js";
+import { readClientOptions } from "./options/client-options.js";
 import type { Options } from "./options/options.js";
-import { baseReader } from "./path/base.js";
+import { mergeSettings, NO_SETTINGS } from "./options/settings.js";
+import { baseReader, type Base } from "./path/base.js";
 import { rootTarget, type Client } from "./path/target.js";
 import type { DynamicClient } from "./types/dynamic-client.js";
 import type { Connection, WireRequest, WireResponse } from "./wire.js";
+
+/** A wrapped instance's base is read at each call, and may be no URL. */
+function baseIfValid(adapter: Adapter): Base | undefined {
+  try {
+    return adapter.base();
+  } catch {
+    return undefined;
+  }
+}
 
 /** The base of every adapter. It builds requests and reads responses; a subclass moves the bytes in `send`. */
 export abstract class RestProxy<Transport = object> {
   /** A base that starts with `/`, `./` or `../` is resolved against `location` at the time of each call. */
   constructor(baseUrl: string | URL, options?: Options<Transport>) {
-    const layer = toDefaults(options, CLIENT_OPTIONS);
+    const client: Client = {
+      readOptions: readClientOptions,
+      merge: mergeSettings,
+      base: () => baseIfValid(adapter),
+      call: (target, invocation) => runCall(adapter, target, invocation),
+      url: (target, callOptions) => urlFor(adapter, target, callOptions),
+      close: () => this.close(),
+    };
+    const root = rootTarget(client, NO_SETTINGS, options);
     const adapter: Adapter = {
-      base: baseReader(baseUrl, layer.segments ?? []),
+      base: baseReader(baseUrl, root.route.settings.segments),
       inherited: () => undefined,
       perform,
       send: (request) => this.send(request as WireRequest<Transport>),
       connectionOf: (request) => this.describeConnection(request as WireRequest<Transport>),
     };
-    const client: Client = {
-      options: CLIENT_OPTIONS,
-      base: () => adapter.base(),
-      call: (target, invocation) => runCall(adapter, target, invocation),
-      url: (target, callOptions) => urlFor(adapter, target, callOptions),
-      close: () => this.close(),
-    };
-    internals.set(this, { adapter, root: rootTarget(client, layer) });
+    internals.set(this, { adapter, root });
   }
 
   /** The root of the dotted API. */

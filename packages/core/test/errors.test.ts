@@ -37,6 +37,15 @@ test("a user's subclass matches only its own instances", () => {
   ]).toEqual([true, true, false]);
 });
 
+test("a stack starts with the error's name, which a subclass may set on its prototype", () => {
+  class Mine extends core.HttpError {}
+  Object.assign(Mine.prototype, { name: "Mine" });
+  expect([new core.LimitError("x").stack.split("\n")[0], Mine.prototype.name]).toEqual([
+    "LimitError: x",
+    "Mine",
+  ]);
+});
+
 test("a message says what and where, with query values masked", async () => {
   const { api } = fake({}, () => ({ type: "text/html", body: "<html>" }));
   const error = await failure(api.users.get({ key: "a?b=c" }));

@@ -16,7 +16,7 @@ export function isoText(date: DateLike): string | undefined {
   const printed = tagOf(date) === "Date" ? "" : String(date);
   if (/^\d{4}-\d\d/.test(printed)) return printed;
   try {
-    return (date.toISOString ? date.toISOString() : date.toISO!()) ?? undefined;
+    return date.toISOString?.() ?? date.toISO?.() ?? undefined;
   } catch {
     return undefined;
   }

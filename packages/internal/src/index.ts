@@ -11,3 +11,5 @@ export * from "./locks.js";
 export * from "./store-rules.js";
 export * from "./observe.js";
 export * from "./bytes.js";
+export * from "./empty-filter.js";
+export * from "./web-streams.js";

@@ -2,8 +2,8 @@
 export function namesInQuery(query: string): Set<string> {
   const names = new Set<string>();
   for (const key of new URLSearchParams(query).keys()) {
-    names.add(key);
-    for (let end = key.indexOf("["); end >= 0; end = key.indexOf("[", end + 1)) names.add(key.slice(0, end));
+    let name = "";
+    for (const part of key.split(/(?=\[)/)) names.add((name += part));
   }
   return names;
 }

@@ -20,8 +20,6 @@ const RESERVED = /* @__PURE__ */ new Set([
 
 const ODATA_SEGMENTS = /* @__PURE__ */ new Set(["$metadata", "$count", "$value", "$ref", "$batch", "$links"]);
 
-const MISSING_VALUES = /* @__PURE__ */ new Set(["undefined", "null", "NaN", "[object Object]"]);
-
 /** True for a property that other code probes objects for, and that is therefore no path segment. */
 export function isReservedName(name: string): boolean {
   if (name.startsWith("$")) return !ODATA_SEGMENTS.has(name);
@@ -31,5 +29,5 @@ export function isReservedName(name: string): boolean {
 
 /** True for the property that `node[value]` reads when the value is missing, or is an object. */
 export function isMissingValue(name: string): boolean {
-  return MISSING_VALUES.has(name);
+  return ["undefined", "null", "NaN", "[object Object]"].includes(name);
 }

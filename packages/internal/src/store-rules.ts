@@ -1,6 +1,6 @@
 import { isFunction, isObject } from "./values.js";
 
-export const DEFAULT_STORE_SIZE = 64 * 2 ** 20;
+export const DEFAULT_STORE_SIZE = 67_108_864;
 
 export function isStore(value: unknown): boolean {
   return isObject(value) && ["get", "set", "delete", "lock"].every((name) => isFunction(value[name]));

@@ -1,11 +1,7 @@
 import { UsageError, type CallChanges, type WrappedCall } from "@restproxy/core";
 import { groupByName, toRecord } from "@restproxy/internal";
-import {
-  AxiosHeaders,
-  type AxiosRequestConfig,
-  type InternalAxiosRequestConfig,
-  type ParamsSerializerOptions,
-} from "axios";
+import type { AxiosRequestConfig, InternalAxiosRequestConfig, ParamsSerializerOptions } from "axios";
+import { axios } from "../library.js";
 import { authHeader, plainHeaders, queryStyle, settingsOf } from "./inherited.js";
 
 /** Stands in for a base until the interceptors, one of which may set it, have run. It is never called. */
@@ -87,7 +83,7 @@ export function toChanges(
   const { baseURL, url = "", params, validateStatus } = config;
   const rebased = (baseURL || undefined) !== (given.baseURL || undefined);
   const base = rebased ? baseURL : (call.baseUrl ?? baseURL);
-  const headers = AxiosHeaders.from(config.headers).concat(authHeader(config.auth));
+  const headers = axios.AxiosHeaders.from(config.headers).concat(authHeader(config.auth));
   const target = rebased || url !== given.url ? join(base, url) : call.url;
   if (target.startsWith(NO_BASE))
     throw new UsageError("the instance has no baseURL. Pass the option baseUrl.");

@@ -7,12 +7,8 @@ import {
   type WrappedCall,
 } from "@restproxy/core";
 import { watchError, withAmendment, type Amendment } from "@restproxy/internal";
-import axios, {
-  AxiosError,
-  type AxiosAdapter,
-  type AxiosResponse,
-  type InternalAxiosRequestConfig,
-} from "axios";
+import type { AxiosAdapter, AxiosError, AxiosResponse, InternalAxiosRequestConfig } from "axios";
+import { axios } from "../library.js";
 import { answerOf } from "./outcome.js";
 
 interface Made {
@@ -29,8 +25,15 @@ const AXIOS_MEMBERS = new Set(["code", "event", "errors", "errno", "syscall", "a
 
 export function statusError(response: AxiosResponse): AxiosError {
   const { status, config, request } = response;
-  const code = status >= 400 && status < 500 ? AxiosError.ERR_BAD_REQUEST : AxiosError.ERR_BAD_RESPONSE;
-  const error = new AxiosError(`Request failed with status code ${status}`, code, config, request, response);
+  const code =
+    status >= 400 && status < 500 ? axios.AxiosError.ERR_BAD_REQUEST : axios.AxiosError.ERR_BAD_RESPONSE;
+  const error = new axios.AxiosError(
+    `Request failed with status code ${status}`,
+    code,
+    config,
+    request,
+    response,
+  );
   made.set(error, { changesTo: watchError(error) });
   return error;
 }
@@ -44,8 +47,10 @@ export function toAxiosError(
   if (!(error instanceof RestError) || config.signal?.aborted) return error;
   let converted: AxiosError;
   if (error instanceof TimeoutError) {
-    const code = config.transitional?.clarifyTimeoutError ? AxiosError.ETIMEDOUT : AxiosError.ECONNABORTED;
-    converted = new AxiosError(
+    const code = config.transitional?.clarifyTimeoutError
+      ? axios.AxiosError.ETIMEDOUT
+      : axios.AxiosError.ECONNABORTED;
+    converted = new axios.AxiosError(
       config.timeoutErrorMessage ?? `timeout of ${error.timeout}ms exceeded`,
       code,
       config,
@@ -55,11 +60,11 @@ export function toAxiosError(
     // The server has answered, so a retry plug-in must not take this for a request that never arrived.
     const { text = "" } = error as ParseError;
     const response = { status, statusText: "", headers: {}, data: text, config };
-    converted = new AxiosError(error.message, AxiosError.ERR_BAD_RESPONSE, config, {}, response);
+    converted = new axios.AxiosError(error.message, axios.AxiosError.ERR_BAD_RESPONSE, config, {}, response);
   } else {
     const { code } = error as NetworkError;
-    converted = new AxiosError(
-      code === AxiosError.ERR_NETWORK ? "Network Error" : error.message,
+    converted = new axios.AxiosError(
+      code === axios.AxiosError.ERR_NETWORK ? "Network Error" : error.message,
       code,
       config,
       {},
@@ -89,7 +94,10 @@ export function fromAxiosError(error: unknown, call: WrappedCall, ours: AxiosAda
   if (known?.original) throw withAmendment(known.original, amendment);
   if (error.response) return withAmendment(answerOf(error.response, false), amendment);
   const timeout = error.config?.timeout;
-  if (timeout && (error.code === AxiosError.ECONNABORTED || error.code === AxiosError.ETIMEDOUT)) {
+  if (
+    timeout &&
+    (error.code === axios.AxiosError.ECONNABORTED || error.code === axios.AxiosError.ETIMEDOUT)
+  ) {
     const message = `passed the limit of ${timeout} ms for the instance's timeout.`;
     throw withAmendment(new TimeoutError(message, { timeout }), amendment);
   }

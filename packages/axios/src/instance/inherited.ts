@@ -1,12 +1,7 @@
 import type { Inherited } from "@restproxy/core";
 import { basicHeader, isDateLike, isoText, isPlainObject, textDecoderFor } from "@restproxy/internal";
-import {
-  Axios,
-  AxiosHeaders,
-  type AxiosInstance,
-  type AxiosRequestConfig,
-  type RawAxiosHeaders,
-} from "axios";
+import type { AxiosHeaders, AxiosInstance, AxiosRequestConfig, RawAxiosHeaders } from "axios";
+import { axios } from "../library.js";
 
 const STOCK_ACCEPT = "application/json, text/plain, */*";
 const RESULTS: Record<string, Inherited["as"]> = {
@@ -54,7 +49,9 @@ export function queryStyle({
   return {
     query(entries) {
       const params = paramsObject(isStock ? (withIsoDates(entries) as Entry[]) : entries, defaults);
-      return new Axios({}).getUri({ url: "http://host/", params, paramsSerializer }).replace(/^[^?]*\??/, "");
+      return new axios.Axios({})
+        .getUri({ url: "http://host/", params, paramsSerializer })
+        .replace(/^[^?]*\??/, "");
     },
   };
 }
@@ -89,7 +86,7 @@ export function inheritedOptions(defaults: AxiosInstance["defaults"], method: st
   const isGroup = (value: unknown): boolean => typeof value === "object" && !!value && !Array.isArray(value);
   const own = Object.fromEntries(Object.entries(all).filter(([, value]) => !isGroup(value)));
   const headers = plainHeaders(
-    AxiosHeaders.concat(all.common, all[method.toLowerCase()], own as RawAxiosHeaders),
+    axios.AxiosHeaders.concat(all.common, all[method.toLowerCase()], own as RawAxiosHeaders),
   );
   // The core has a better `accept` than axios's stock one.
   const chosen = Object.entries(headers).filter(([, value]) => value !== STOCK_ACCEPT);

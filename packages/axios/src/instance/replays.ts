@@ -1,8 +1,8 @@
 // What it takes for interceptors to send a request again by their own means.
 import type { WrappedCall } from "@restproxy/core";
 import { tagOf } from "@restproxy/internal";
-import type { AxiosRequestConfig, AxiosResponse, InternalAxiosRequestConfig } from "axios";
-import axios, { Axios, AxiosHeaders } from "axios";
+import type { AxiosHeaders, AxiosRequestConfig, AxiosResponse, InternalAxiosRequestConfig } from "axios";
+import { axios } from "../library.js";
 
 const JSON_TYPE = "application/json; charset=utf-8";
 const FORM_TYPE = "application/x-www-form-urlencoded";
@@ -30,9 +30,9 @@ export function replayAlone(
   config: AxiosRequestConfig,
   adapter: AxiosRequestConfig["adapter"],
 ): Promise<AxiosResponse> {
-  const headers = new AxiosHeaders(new AxiosHeaders(config.headers as AxiosHeaders).toJSON());
+  const headers = new axios.AxiosHeaders(new axios.AxiosHeaders(config.headers as AxiosHeaders).toJSON());
   const { transformRequest, transformResponse } = axios.defaults;
-  return new Axios({}).request({ ...config, headers, adapter, transformRequest, transformResponse });
+  return new axios.Axios({}).request({ ...config, headers, adapter, transformRequest, transformResponse });
 }
 
 /** Far more turns than a chain of interceptors takes when none of them waits for anything. */

@@ -7,7 +7,7 @@ import type {
   AxiosResponse,
   InternalAxiosRequestConfig,
 } from "axios";
-import { AxiosHeaders } from "axios";
+import { axios } from "../library.js";
 import { node } from "../platform.js";
 import { cacheSetting, mayBeAnothers, recordSent } from "./caches.js";
 import { toChanges, toConfig } from "./changes.js";
@@ -64,7 +64,7 @@ export async function runThrough(
     const { ok, status, statusText = "", url } = answer;
     const data = asAxiosGives(answer.data, config, call);
     wasEmpty = answer.data === undefined;
-    const headers = new AxiosHeaders(answer.headers as Record<string, string>);
+    const headers = new axios.AxiosHeaders(answer.headers as Record<string, string>);
     const request = { method: config.method?.toUpperCase(), responseURL: url, res: { responseUrl: url } };
     const response = { data, status, statusText, headers, config, request };
     if (!ok) throw watched(statusError(response));

@@ -1,7 +1,8 @@
 // Before axios 1.16, its fetch adapter fails on a 204 that is read as a stream, and may keep only the last
 // `set-cookie` line. Where it would add nothing to a call of fetch, that call is made here in its place.
 import { inBrowser } from "@restproxy/core";
-import axios, { AxiosHeaders, type AxiosAdapter, type AxiosRequestConfig } from "axios";
+import type { AxiosAdapter, AxiosRequestConfig } from "axios";
+import { axios } from "../library.js";
 
 export function hasEarlyFetch(): boolean {
   const [major, minor = 0] = axios.VERSION.split(".").map(Number);
@@ -30,7 +31,7 @@ export const callFetch: AxiosAdapter = async (config) => {
   const response = await (env?.fetch ?? fetch)(url, init as RequestInit).catch((cause: unknown) => {
     throw Object.assign(new Error("Network Error", { cause }), { code: "ERR_NETWORK" });
   });
-  const headers = new AxiosHeaders(Object.fromEntries(response.headers));
+  const headers = new axios.AxiosHeaders(Object.fromEntries(response.headers));
   if (response.headers.has("set-cookie")) headers.set("set-cookie", response.headers.getSetCookie());
   return { status: response.status, statusText: response.statusText, headers, data: response.body, config };
 };

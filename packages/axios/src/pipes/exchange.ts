@@ -19,7 +19,7 @@ import type {
   AxiosResponse,
   InternalAxiosRequestConfig,
 } from "axios";
-import axios, { AxiosHeaders } from "axios";
+import { axios } from "../library.js";
 import { node } from "../platform.js";
 import { customPipe } from "./custom.js";
 import { callFetch, canCallFetch } from "./early-fetch.js";
@@ -117,7 +117,7 @@ export async function exchange(request: WireRequest, settings: AxiosRequestConfi
       params: undefined,
       auth: undefined,
       // `false` stops axios from filling these in.
-      headers: new AxiosHeaders(
+      headers: new axios.AxiosHeaders(
         spelledHeaders<string | false>(request, { "content-type": false, "user-agent": false, ...headers }),
       ),
       signal: theirs ? AbortSignal.any([theirs, request.signal]) : request.signal,

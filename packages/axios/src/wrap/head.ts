@@ -8,15 +8,14 @@ import type {
 export interface Seen {
   /** The URL as the request interceptors have left it. */
   url?: string;
-  status?: number;
-  headers?: object;
+  head?: { status: number; headers: object };
 }
 
 /** Has a request note its URL, and its response's status and headers before any interceptor can unwrap them. */
 export function watchHead(config: AxiosRequestConfig, instance: AxiosInstance): Seen {
   const seen: Seen = {};
   const noteResponse: AxiosResponseTransformer = (data, headers, status) => {
-    Object.assign(seen, { status, headers: { ...headers } });
+    seen.head = { status: status!, headers: { ...headers } };
     return data;
   };
   // It is added this late because a cache that answers by itself removes the response's transforms.

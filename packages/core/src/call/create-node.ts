@@ -1,8 +1,7 @@
 // The `$` helpers, which are the same on every kind of client.
 import { paginate } from "../pagination/paginate.js";
-import type { Base } from "../path/base.js";
 import { nodeFactory, type NodeHelpers } from "../path/node.js";
-import { roughUrl, withOptions, withResource, type Client, type Target } from "../path/target.js";
+import { roughUrl, withOptions, withResource, type Target } from "../path/target.js";
 import { callLayer } from "../request/arguments.js";
 import { digest } from "../support/digest.js";
 import { splitQuery } from "../support/url.js";
@@ -12,39 +11,23 @@ function urlWith(target: Target, params?: unknown): string {
 }
 
 /** A node's URL and its query. It never throws, since loggers ask for it: a node that cannot be called gives what is known. */
-function addressOf(target: Target): [address: string, query: unknown] {
+function urlParts(target: Target): [address: string, query: unknown] {
   try {
     return splitQuery(urlWith(target));
   } catch {
     const { client, link, query, settings } = target.route;
-    return [
-      roughUrl(target, baseIfValid(client)) || target.path,
-      [link?.query, query, settings.params, settings.fields],
-    ];
+    return [roughUrl(target, client.base()), [link?.query, query, settings.params, settings.fields]];
   }
-}
-
-/** A wrapped instance's base is read at each call, and may be no URL. */
-function baseIfValid(client: Client): Base | undefined {
-  try {
-    return client.base();
-  } catch {
-    return undefined;
-  }
-}
-
-function describe(target: Target): string {
-  return addressOf(target)[0];
 }
 
 /** Nodes whose queries differ must differ as cache keys, but a query may hold a secret. */
 function toKey(target: Target): string {
-  const [address, query] = addressOf(target);
+  const [address, query] = urlParts(target);
   return query ? `${address}?${digest(query)}` : address;
 }
 
-function close({ route }: Target): Promise<void> {
-  return route.client.close();
+function close(target: Target): Promise<void> {
+  return target.route.client.close();
 }
 
 function helpers(): NodeHelpers {
@@ -60,7 +43,7 @@ function helpers(): NodeHelpers {
     ["$paginate", paginate],
     ["$close", close],
     [Symbol.asyncDispose, close],
-    ["toString", describe],
+    ["toString", (target) => urlParts(target)[0]],
     ["toJSON", toKey],
   ]);
 }

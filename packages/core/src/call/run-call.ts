@@ -52,6 +52,7 @@ function prepare(
     throw new UsageError(
       "there is no absolute base URL, and no location to resolve one against. Pass a full URL.",
     );
+  callOptions.origin = route.link?.origin;
   const inherited = adapter.inherited(method);
   const origins = inherited
     ? new Origins(base, [inherited, ...route.layers, callOptions])
@@ -65,6 +66,10 @@ function prepare(
 export function urlFor(adapter: Adapter, target: Target, callOptions: Layer, reshape?: Reshape): string {
   const { draft, settings } = prepare(adapter, target, adapter.base(), "GET", callOptions);
   return urlOf(reshape?.(draft, callOptions) ?? draft, settings);
+}
+
+function withChanges(layer: Layer, again: Layer | undefined): Layer {
+  return again ? { ...layer, ...again, headers: { ...layer.headers, ...again.headers } } : layer;
 }
 
 function toFailure(error: RestError, { response }: Trail): Failure {
@@ -95,7 +100,7 @@ export async function runCall(
     base = adapter.base();
     if (invocation.isExplicit) trail.method = checkMethod(invocation.method);
     const { method } = trail;
-    const callOptions = callLayer(target, method, invocation);
+    const callOptions = withChanges(callLayer(target, method, invocation), invocation.again);
     wantsResult = callOptions.result === true;
     const { draft: plain, origins, settings } = prepare(adapter, target, base, method, callOptions);
     trail.unmasking = settings;
@@ -126,7 +131,7 @@ export async function runCall(
     for (const signal of signals) callScope.follow(signal);
     callScope.startTimer(timeout, "timeout");
     const deadline = timeout ? Date.now() + timeout : Infinity;
-    const template = (): string => invocation.page?.walk.template ?? templateOf(target);
+    const template = (): string => templateOf(invocation.walk?.start ?? target);
     const terms: Terms = {
       settings,
       origins,
@@ -146,7 +151,7 @@ export async function runCall(
     const data = schema ? await callScope.race(validate(reply.data, schema, "the body")) : reply.data;
     if (reply.reading) reply.reading.onEnd(() => callScope.end());
     else callScope.end();
-    if (!callOptions.result && !invocation.page) return data;
+    if (!callOptions.result && !invocation.walk) return data;
     const { response } = reply;
     return {
       ok: true,

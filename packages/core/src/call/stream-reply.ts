@@ -9,6 +9,7 @@ import { isBytes } from "../support/bytes.js";
 import { bodyChunks, isSource, watch } from "../support/chunks.js";
 import { claim } from "../support/claim.js";
 import { asResult, type EagerIterator } from "../support/iterators.js";
+import { need } from "../support/runtime.js";
 import { Scope } from "../support/scope.js";
 import { toStream } from "../support/web-bodies.js";
 import type { WireResponse } from "../wire.js";
@@ -93,8 +94,11 @@ export async function streamReply(response: WireResponse, terms: Terms): Promise
   if (!body || (isBytes(body) && !body.length)) reading.end();
 
   if (as === "stream") return { response, data: toStream(chunks), reading };
-  if (as === "response")
-    return { response, data: toResponse(response, body ? toStream(chunks) : null, trail.url), reading };
+  if (as === "response") {
+    need("Response");
+    const head = { ...response, headers: toHeaders(response), url: trail.url };
+    return { response, data: toResponse(head, body ? toStream(chunks) : null), reading };
+  }
 
   const context: ReaderContext = {
     status,

@@ -1,15 +1,13 @@
 import { UsageError } from "../errors.js";
-import { parseUrl } from "../support/absolute-url.js";
-import { entriesOf, namesOf, type Entry } from "../support/entries.js";
-import { checkHeaders, withSpellings, type HeaderChanges, type HeaderNames } from "../support/headers.js";
+import { entriesOf, type Entry } from "../support/entries.js";
+import type { HeaderChanges, HeaderNames } from "../support/headers.js";
+import { kindOf } from "../support/values.js";
 import type { WireResponse } from "../wire.js";
 import type { Options, RetryOptions } from "./options.js";
-import { checkOptions, type OptionSet } from "./rules.js";
+import { checkOptions, NAMED_VALUES, type Mend, type Rules } from "./rules.js";
 
 /** The options that merge by name and keep their order. */
 export const LISTS = ["params", "fields", "segments", "cookies"] as const;
-
-const FOR_A_CALL = ["body", "as", "schema", "result"] as const;
 
 /** Marks the options of an authenticator's own call. It is registered, since the client may be of another copy. */
 export const TOKEN_CALL = /* @__PURE__ */ Symbol.for("restproxy.tokenCall");
@@ -48,31 +46,20 @@ export interface Layer extends Omit<Options, keyof Lists | "headers" | "retry" |
   retryCodes?: readonly string[];
 }
 
-export function toLayer(given: unknown, allowed: OptionSet, origin?: string): Layer {
-  if (given === undefined) return { origin };
-  const options = allowed.prepare ? allowed.prepare(given) : given;
-  checkOptions(options, allowed);
-  const layer: Layer = { origin };
-  for (const [name, value] of entriesOf(options)) (layer as Record<string, unknown>)[name] = value;
-  for (const name of LISTS) if (options[name]) layer[name] = entriesOf(options[name]);
-
-  const { headers, retry, trustedOrigins } = options;
-  if (headers) {
-    layer.headers = checkHeaders(headers);
-    layer.headerNames = withSpellings(undefined, namesOf(entriesOf(headers)));
-    // The header says who is calling, so an authenticator among the defaults must not replace it.
-    if (layer.headers.authorization) layer.auth ??= false;
-  }
-  if (retry === false || typeof retry === "number") layer.retry = { limit: retry || 0 };
-  if (trustedOrigins) layer.trustedOrigins = trustedOrigins.map((url) => parseUrl(url).origin);
-  if (TOKEN_CALL in options) layer.isTokenCall = true;
+/** Checks one object of options, and copies it. Each option of named values is copied as a list of entries. */
+export function toLayer(options: unknown, rules: Rules, mendFor: Mend): Layer {
+  const layer: Record<string, unknown> = {};
+  if (options === undefined) return layer;
+  if (!checkOptions(options, rules, mendFor))
+    throw new UsageError(`options must be an object, not ${kindOf(options)}.`);
+  for (const [name, value] of entriesOf(options))
+    layer[name] = rules[name] === NAMED_VALUES ? entriesOf(value as object) : value;
   return layer;
 }
 
-/** The layer of a client or of `$with`. */
-export function toDefaults(options: unknown, allowed: OptionSet, origin?: string): Layer {
-  const layer = toLayer(options, allowed, origin);
-  const name = FOR_A_CALL.find((name) => name in layer);
-  if (name) throw new UsageError(`the option ${name} is for a call alone, so it cannot be a default.`);
+/** For the layer of a client or of `$with`. */
+export function asDefaults(layer: Layer): Layer {
+  const name = ["body", "as", "schema", "result"].find((name) => name in layer);
+  if (name) throw new UsageError(`the option ${name} is for a call alone.`);
   return layer;
 }

@@ -8,77 +8,37 @@ import type { Options } from "./options.js";
 export interface Rule {
   /** For the message: "must be ...". */
   expected: string;
-  /** Whether a wrong value may be shown. A credential is easily given in the wrong form to most other options. */
-  showsValue?: boolean;
   /** `name` is the option's, for a rule that checks members. */
   test(value: unknown, name: string): boolean;
+  /** Words a wrong value. Most give only its kind, since a credential is easily given in the wrong form. */
+  describe(value: unknown): string;
 }
 
 export type Rules = Record<string, Rule>;
 
-/** The options that one kind of client takes. */
-export interface OptionSet {
-  rules: Rules;
-  /** Converts values that only this kind of client takes, before the check. */
-  prepare?(options: unknown): unknown;
-  /** Says what to write in place of an unknown option, if it can. */
-  mendFor?(name: string): string | undefined;
-}
+/** Says what to write in place of an unknown option, if it can. */
+export type Mend = (name: string) => string | undefined;
 
-export function rule(expected: string, test: Rule["test"]): Rule {
-  return { expected, test };
+export function rule(expected: string, test: Rule["test"], describe = kindOf): Rule {
+  return { expected, test, describe };
 }
 
 export function oneOf(...values: unknown[]): Rule {
-  return {
-    expected: values.map(shown).join(", "),
-    showsValue: true,
-    test: (value) => values.includes(value),
-  };
-}
-
-export function either(first: Rule, second: Rule): Rule {
-  return {
-    expected: `${first.expected} or ${second.expected}`,
-    showsValue: first.showsValue,
-    test: (value, name) => first.test(value, name) || second.test(value, name),
-  };
-}
-
-export function listOf(item: Rule): Rule {
-  return rule(
-    `an array, each item ${item.expected}`,
-    (value, name) => Array.isArray(value) && value.every((one) => item.test(one, name)),
-  );
-}
-
-export function withMethods(expected: string, ...names: string[]): Rule {
-  return rule(expected, (value) => hasMethods(Object(value), ...names));
+  return rule(values.map(shown).join(", "), (value) => values.includes(value), shown);
 }
 
 /** An object with options of its own. A bad one among them throws, with its full name. */
 export function shape(rules: Rules): Rule {
-  return rule("an object", (value, name) => {
-    if (isRecord(value)) checkMembers(value, { rules }, `${name}.`);
-    return isRecord(value);
-  });
+  return rule("an object", (value, name) => checkOptions(value, rules, undefined, `${name}.`));
 }
 
-export const CALLBACK: Rule = { expected: "a function", test: isFunction };
-export const NAMED_VALUES: Rule = { expected: "an object", test: hasEntries };
-export const FLAG: Rule = {
-  expected: "a boolean",
-  showsValue: true,
-  test: (value) => typeof value === "boolean",
-};
-export const TIME: Rule = {
-  expected: "a number above 0",
-  showsValue: true,
-  test: (value) => typeof value === "number" && value > 0,
-};
+export const CALLBACK = /* @__PURE__ */ rule("a function", isFunction);
+export const NAMED_VALUES = /* @__PURE__ */ rule("an object", hasEntries);
+export const ANY_VALUE = /* @__PURE__ */ rule("", () => true);
 
 /** The options that say what is asked for, which every kind of client has. */
 export function requestRules(): Rules {
+  const forms = oneOf("json", "text", "bytes", "blob", "stream", "response");
   return {
     headers: NAMED_VALUES,
     params: NAMED_VALUES,
@@ -89,34 +49,34 @@ export function requestRules(): Rules {
       objects: oneOf("brackets", "dots", "json"),
       query: CALLBACK,
     }),
-    trailingSlash: FLAG,
-    signal: rule(
-      "an AbortSignal",
-      (value) => value === null || hasMethods(Object(value), "addEventListener"),
+    trailingSlash: oneOf(true, false),
+    as: rule(
+      `${forms.expected} or a reader`,
+      (value, name) => forms.test(value, name) || hasMethods(value, "read"),
+      shown,
     ),
-    timeout: either(TIME, oneOf(false)),
-    as: either(oneOf("json", "text", "bytes", "blob", "stream", "response"), withMethods("a reader", "read")),
-    body: rule("any value", () => true),
-    schema: rule("a Standard Schema", (value) => isFunction(Object(value)["~standard"]?.validate)),
+    body: ANY_VALUE,
+    schema: rule("a Standard Schema", (value) => hasMethods(Object(value)["~standard"], "validate")),
   };
 }
 
-function checkMembers(options: Record<string, unknown>, { rules, mendFor }: OptionSet, prefix: string): void {
+/** False for what is no object of options. A bad option in one throws. */
+export function checkOptions(
+  options: unknown,
+  rules: Rules,
+  mendFor?: Mend,
+  prefix = "",
+): options is Options {
+  if (!isRecord(options)) return false;
   for (const name in options) {
-    if (!Object.hasOwn(rules, name)) {
-      const mend = mendFor?.(name) ?? `The options are ${Object.keys(rules).join(", ")}.`;
-      throw new UsageError(`unknown option "${prefix}${name}". ${mend}`);
-    }
-    const value = options[name];
-    const rule = rules[name]!;
-    if (value !== undefined && !rule.test(value, name))
+    if (!Object.hasOwn(rules, name))
       throw new UsageError(
-        `the option ${prefix}${name} must be ${rule.expected}, not ${rule.showsValue ? shown(value) : kindOf(value)}.`,
+        `unknown option "${prefix}${name}". ${mendFor?.(name) ?? `Use ${Object.keys(rules).join(", ")}.`}`,
       );
+    const value = options[name];
+    const { expected, test, describe } = rules[name]!;
+    if (value !== undefined && !test(value, name))
+      throw new UsageError(`the option ${prefix}${name} must be ${expected}, not ${describe(value)}.`);
   }
-}
-
-export function checkOptions(options: unknown, allowed: OptionSet): asserts options is Options {
-  if (!isRecord(options)) throw new UsageError(`options must be an object, not ${kindOf(options)}.`);
-  checkMembers(options, allowed, "");
+  return true;
 }

@@ -1,31 +1,32 @@
-import { isFunction, namesInQuery, toRecord } from "@restproxy/internal";
-import { LimitError, UsageError } from "../errors.js";
-import { toDefaults, toLayer } from "../options/layer.js";
+import { isObject, mask, namesInQuery, tagOf, toRecord } from "@restproxy/internal";
+import { LimitError, ParseError } from "../errors.js";
+import { asDefaults } from "../options/layer.js";
 import type { PaginateOptions } from "../options/pages.js";
 import type { Success } from "../options/results.js";
-import type { Settings } from "../options/settings.js";
-import { templateOf, withLayer, withResource, type Target, type Walk } from "../path/target.js";
+import { CALLBACK, checkOptions, oneOf, rule } from "../options/rules.js";
+import { withLayer, withResource, type Target, type Walk } from "../path/target.js";
 import { paramsArgument } from "../request/arguments.js";
-import { parseError } from "../response/parse-json.js";
-import { claim } from "../support/claim.js";
+import { recipeOf } from "../request/content.js";
 import { digest } from "../support/digest.js";
 import { entriesOf, hasEntries, mergeEntries, namesOf, type Entry } from "../support/entries.js";
-import { httpUrl, originOf, splitQuery, withoutParams, withoutUserinfo } from "../support/url.js";
-import { classOf, kindOf } from "../support/values.js";
+import { nameCall } from "../support/error-names.js";
+import { httpUrl, splitQuery, withoutParams, withoutUserinfo } from "../support/url.js";
+import { isRecord, kindOf } from "../support/values.js";
+import type { Content } from "../types/content.js";
 import { nextLink } from "./link-header.js";
-import { firstSearch } from "./search.js";
 
 /**
  * A server behind a TLS proxy writes its own links with `http://`. They go by https, where the credentials may go,
  * unless the user has trusted the plain origin.
  */
-function keepSecure(link: URL, page: string, trusted: readonly string[] = []): URL {
-  if (link.protocol !== "http:" || trusted.includes(link.origin)) return link;
-  const secure = new URL(link.href.replace("http:", "https:"));
-  return secure.origin === originOf(page) ? secure : link;
+function keepSecure(link: URL, page: string, trusted: readonly string[] = []): string {
+  const secure = new URL(link.href.replace(/^http:/, "https:"));
+  return withoutUserinfo(
+    page.startsWith(`${secure.origin}/`) && !trusted.includes(link.origin) ? secure : link,
+  );
 }
 
-const DEFAULT_MAX_PAGES = 10_000;
+type Fields = Record<string, unknown>;
 
 /** Where a page is: at a link, or else at the node's own URL, with params over either. */
 interface Place {
@@ -34,12 +35,12 @@ interface Place {
 }
 
 /** The params that a page was asked for with, as the `next` callback sees them. */
-function paramsAt({ link, params }: Place): Record<string, unknown> {
-  return toRecord(mergeEntries(params, link ? [...new URLSearchParams(splitQuery(link)[1])] : []));
+function paramsAt({ link = "", params }: Place): Fields {
+  return toRecord(mergeEntries(params, [...new URLSearchParams(splitQuery(link)[1])]));
 }
 
 /** Merges the params that `next` gave over the last page's. */
-function withChanges(place: Place, given: object, last: Record<string, unknown>): Place {
+function withParams(place: Place, given: object, last: Fields): Place {
   // An unchanged value stays as the link wrote it.
   const changes = entriesOf(given).filter(([name, value]) => value !== last[name]);
   const params = mergeEntries(changes, place.params);
@@ -48,16 +49,10 @@ function withChanges(place: Place, given: object, last: Record<string, unknown>)
   return { params, link: place.link && withoutParams(place.link, isReplaced) };
 }
 
-function toLink(given: unknown, page: Success<unknown>, { trustedOrigins }: Settings): string {
-  const isLink = typeof given === "string" || classOf(given) === "URL";
-  const parsed = isLink ? httpUrl(given as string, page.url) : undefined;
-  if (!parsed)
-    throw parseError(
-      `the next page must be params or an http(s) URL, not ${kindOf(given)}.`,
-      page.status,
-      "",
-    );
-  return withoutUserinfo(keepSecure(parsed, page.url, trustedOrigins));
+/** The same for the body of a POST. `undefined` leaves a field alone, and `null` removes it, as with params. */
+function withFields(fields: Fields, given: object): Fields {
+  const merged = entriesOf({ ...fields, ...toRecord(entriesOf(given)) });
+  return toRecord(merged.filter(([name, value]) => value !== null || fields[name] === null));
 }
 
 /** A wrapped library may know a node's own URL only as a path, and then the link is that path with another query. */
@@ -66,70 +61,72 @@ function targetOf(node: Target, link: string): Target {
   return url ? withResource(node, url) : { ...node, route: { ...node.route, query: splitQuery(link)[1] } };
 }
 
-function itemsOf({ data, status }: Success<unknown>, pick: PaginateOptions["items"]): Iterable<unknown> {
-  const items = pick ? pick(data) : (data ?? []);
-  if (typeof items === "object" && Symbol.iterator in Object(items)) return items as Iterable<unknown>;
-  throw parseError(`expected an array, got ${kindOf(items)}. Pick it out with items.`, status, "");
-}
-
 export async function* paginate(
   start: Target,
   first: unknown = {},
-  {
-    items,
-    next,
-    maxPages = DEFAULT_MAX_PAGES,
-    schema,
-    method = "GET",
-    body: firstBody,
-    ...options
-  }: PaginateOptions = {},
+  { items, next, maxPages = 10_000, schema, method = "GET", body, ...options }: PaginateOptions = {},
 ): AsyncGenerator<unknown, void> {
-  if ([items, next].some((callback) => callback && !isFunction(callback)) || !(maxPages >= 1))
-    throw new UsageError("$paginate takes functions as items and next, and a maxPages from 1.");
-  let search = firstSearch(method, firstBody);
-  const { client } = start.route;
-  const checked = toLayer({ schema }, client.options);
-  const defaults = toDefaults(options, client.options);
+  const { client, settings } = start.route;
+  const helper = recipeOf(body) && (body as Content);
+  let fields = ((helper ? helper.value : body) ?? (method === "POST" ? {} : undefined)) as Fields | undefined;
+  checkOptions(
+    { items: items || undefined, next: next || undefined, maxPages, method, body: fields },
+    {
+      items: CALLBACK,
+      next: CALLBACK,
+      maxPages: rule("a number from 1", (value) => (value as number) >= 1),
+      method: fields ? oneOf("POST") : oneOf("GET", "POST"),
+      body: rule("an object", isRecord),
+    },
+  );
+  const defaults = asDefaults(client.readOptions(options));
   let place: Place = {
-    params: mergeEntries(paramsArgument(first, start, "GET", "$paginate"), defaults.params ?? []),
+    params: mergeEntries(paramsArgument(first, start, "GET", "$paginate"), defaults.params),
   };
 
   // The options belong to this node's origin, wherever a link may lead. A default that the call overrides stays so.
-  const defaultNames = namesOf(start.route.settings.params);
+  const defaultNames = namesOf(settings.params);
   const overrides = place.params.filter(([name]) => defaultNames.has(name));
   const node = withLayer(withLayer(start, defaults), { params: overrides });
-  const walk: Walk = { template: templateOf(start) };
+  const walk: Walk = { start, layer: client.readOptions({ schema }) };
   const seen = new Set<string>();
 
   for (;;) {
+    walk.layer.params = place.params;
+    // A helper's copy keeps its way of encoding.
+    walk.layer.body = helper ? Object.create(helper, { value: { value: fields } }) : fields;
     const target = place.link ? targetOf(node, place.link) : node;
-    const layer = { ...checked, params: place.params, ...(search && { body: search.toBody() }) };
-    const page = (await client.call(target, {
-      method,
-      page: { layer, walk },
-    })) as Success<unknown>;
-    const { data: body, headers, url } = page;
+    const page = await client.call(target, { method, walk });
+    const { data, status, headers, url } = page as Success<unknown>;
     try {
-      const key = `${url} ${digest(search ? [search.fields, body] : body)}`;
+      const key = url + digest([fields, data]);
       if (seen.has(key))
         throw new LimitError("this page repeats an earlier one. Check next.", { limit: seen.size });
       seen.add(key);
-      yield* itemsOf(page, items);
+      const list = items ? items(data) : (data ?? []);
+      if (!isObject(list) || !(Symbol.iterator in list))
+        throw new ParseError(`expected an array, not ${kindOf(list)}. Use items.`, { status, text: "" });
+      yield* list as unknown as Iterable<unknown>;
 
       // A query of the node's own is merged over like a link's.
-      if (!place.link && (node.route.query || node.route.link))
-        place.link = client.url(node, { params: place.params, origin: node.route.link?.origin });
-      const params = search ? { ...search.fields } : paramsAt(place);
-      const step = next ? await next({ body, headers, params }) : nextLink(headers.get("link"), url);
+      if (node.route.query || node.route.link) place.link ??= client.url(node, { params: place.params });
+      const params = fields ? { ...fields } : paramsAt(place);
+      const step = next ? await next({ body: data, headers, params }) : nextLink(headers.get("link"), url);
       if (step == null || step === "") return;
       if (seen.size >= maxPages)
         throw new LimitError(`more than ${maxPages} pages. Raise maxPages.`, { limit: maxPages });
-      if (!hasEntries(step)) place = { link: toLink(step, page, node.route.settings), params: [] };
-      else if (search) search = search.with(step);
-      else place = withChanges(place, step, params);
+      if (!hasEntries(step)) {
+        const link = (typeof step === "string" || tagOf(step) === "URL") && httpUrl(step, url);
+        if (!link)
+          throw new ParseError(`expected params or an http(s) URL from next, not ${kindOf(step)}.`, {
+            status,
+            text: "",
+          });
+        place = { link: keepSecure(link, url, node.route.settings.trustedOrigins), params: [] };
+      } else if (fields) fields = withFields(fields, step);
+      else place = withParams(place, step, params);
     } catch (error) {
-      claim(error, { method, url });
+      nameCall(error, method, mask(url));
       throw error;
     }
   }

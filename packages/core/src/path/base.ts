@@ -1,4 +1,4 @@
-import { parseUrl, type AbsoluteUrl } from "../support/absolute-url.js";
+import { describeUrl, parseUrl, type AbsoluteUrl } from "../support/absolute-url.js";
 import type { Entry } from "../support/entries.js";
 import { fillHost, refuseHostTemplate } from "./host.js";
 
@@ -12,7 +12,7 @@ export interface Base extends AbsoluteUrl {
 /** Parses a base URL, whose host and path may hold templates. */
 export function parseBase(url: string | URL, relativeTo?: string, segments: Entry[] = []): Base {
   const host = `${url}`.includes("{") ? fillHost(`${url}`, segments) : undefined;
-  const base: Base = parseUrl(host?.url ?? url, relativeTo);
+  const base: Base = parseUrl(host?.url ?? url, relativeTo, describeUrl);
   if (host?.used.length) base.hostSegments = host.used;
   // Parsing has escaped the braces of the path. In a string with no brace, such escapes are the user's own.
   if (typeof url !== "string" || url.includes("{")) {
@@ -21,7 +21,7 @@ export function parseBase(url: string | URL, relativeTo?: string, segments: Entr
   return base;
 }
 
-export function isRelative(url: unknown): url is string {
+function isRelative(url: unknown): url is string {
   return typeof url === "string" && ["/", "./", "../"].some((start) => url.startsWith(start));
 }
 

@@ -1,6 +1,6 @@
 import { isMissingValue, isReservedName } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
-import { encodeSegment } from "./segments.js";
+import { encodeSegment, joinPath } from "./segments.js";
 import type { Target } from "./target.js";
 
 type Action = (...args: never[]) => unknown;
@@ -11,15 +11,12 @@ export type NodeHelpers = Map<string | symbol, (target: Target, ...args: never[]
 const VERBS = /* @__PURE__ */ new Set<string | symbol>(["get", "head", "delete", "post", "put", "patch"]);
 
 function refuseChange(): never {
-  throw new UsageError(
-    "a client cannot be changed or spied on. Use $with(options) for a copy with more defaults, and MockProxy in a test.",
-  );
+  throw new UsageError("a client cannot be changed. Use $with(options), or MockProxy in a test.");
 }
 
 export function withSegment({ route, path, template }: Target, value: unknown, isCallForm: boolean): Target {
   const segment = encodeSegment(value);
-  const slash = path.endsWith("/") ? "" : "/";
-  return { route, path: path + slash + segment, template: template + slash + (isCallForm ? "{}" : segment) };
+  return { route, path: joinPath(path, segment), template: joinPath(template, isCallForm ? "{}" : segment) };
 }
 
 /** Makes the function that makes nodes. */
@@ -53,9 +50,7 @@ export function nodeFactory(helpers: NodeHelpers): (target: Target) => unknown {
       if (key === "constructor") return Object;
       if (typeof key === "symbol" || isReservedName(key)) return undefined;
       if (isMissingValue(key))
-        throw new UsageError(
-          `the path segment "${key}" looks like a missing value. If it is meant, use ("${key}").`,
-        );
+        throw new UsageError(`the path segment "${key}" may be a missing value. Write ("${key}") if not.`);
 
       const child = withSegment(target, key, false);
       if (VERBS.has(key)) {

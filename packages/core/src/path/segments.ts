@@ -1,19 +1,16 @@
-import { isDateLike, isoText } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
 import { percentEncode } from "../support/url.js";
-import { kindOf, textOf } from "../support/values.js";
+import { paramText, shown, textOf } from "../support/values.js";
 
 /** The escapes of `! $ ' ( ) * , : = @`, which mean nothing in a path, and which APIs such as OData expect bare. */
-const HARMLESS_ESCAPE = /%(21|24|27|28|29|2A|2C|3A|3D|40)/g;
+const HARMLESS_ESCAPE = /%(2[14789AC]|3[AD]|40)/g;
 
 export function encodeSegment(value: unknown): string {
   // A `Date` stays refused, as it has no one form in a path. A library's date would give its text for people.
-  const text = isDateLike(value) && textOf(value) ? isoText(value) : textOf(value);
-  if (text === undefined)
-    throw new UsageError(`${kindOf(value)} cannot be a path segment. Pass a string or a number.`);
+  const text = textOf(value) && paramText(value);
   // WHATWG URL resolves %2e%2e too, so encoding cannot protect a dot segment.
-  if (text === "" || text === "." || text === "..")
-    throw new UsageError(`"${text}" cannot be a path segment: it would change the route.`);
+  if (!text || text === "." || text === "..")
+    throw new UsageError(`${shown(text ?? value)} cannot be a path segment: it would change the route.`);
   return encodeText(text);
 }
 

@@ -1,10 +1,10 @@
+import { tagOf } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
-import { toDefaults, type Layer } from "../options/layer.js";
-import type { OptionSet } from "../options/rules.js";
-import { mergeSettings, NO_SETTINGS, type Settings } from "../options/settings.js";
+import { asDefaults, type Layer } from "../options/layer.js";
+import type { Settings } from "../options/settings.js";
 import { parseUrl } from "../support/absolute-url.js";
 import { encodeTypedQuery, percentEncode, splitQuery } from "../support/url.js";
-import { classOf, kindOf } from "../support/values.js";
+import { kindOf } from "../support/values.js";
 import type { Base } from "./base.js";
 import { joinPath } from "./segments.js";
 
@@ -19,20 +19,25 @@ export interface Invocation {
   /** For a call that its reader makes again: options over the call's own. */
   again?: Layer;
   /** For a page of `$paginate`, which resolves to a `Success`. */
-  page?: { layer: Layer; walk: Walk };
+  walk?: Walk;
 }
 
 /** What the pages of one `$paginate` share. */
 export interface Walk {
-  /** The first page's. */
-  readonly template: string;
+  /** The node of the first page. */
+  readonly start: Target;
+  /** The options of the page that is being asked for. */
+  layer: Layer;
   /** Where the last page was asked for, for a client that has no base to hold links to. */
   origin?: string;
 }
 
 /** What nodes need of the client that they belong to. `createClient` and `wrap` each have a kind of their own. */
 export interface Client {
-  readonly options: OptionSet;
+  /** Checks one object of options, and copies it. */
+  readOptions(options: unknown): Layer;
+  merge(defaults: Settings, layer: Layer): Settings;
+  /** It is absent where there is no valid one. */
   base(): Base | undefined;
   call(target: Target, invocation: Invocation): Promise<unknown>;
   /** The URL that a GET would use, before auth. */
@@ -66,27 +71,25 @@ export interface Target {
   template: string;
 }
 
-export function rootTarget(client: Client, layer: Layer): Target {
-  return withLayer(
-    { route: { client, layers: [], settings: NO_SETTINGS, query: "" }, path: "", template: "" },
-    layer,
-  );
+export function rootTarget(client: Client, settings: Settings, options: unknown): Target {
+  const route = { client, layers: [], settings, query: "" };
+  return withOptions({ route, path: "", template: "" }, options);
 }
 
 export function withLayer(target: Target, layer: Layer): Target {
   const { route } = target;
   const layers = [...route.layers, { ...layer, origin: route.link?.origin }];
-  return { ...target, route: { ...route, layers, settings: mergeSettings(route.settings, layer) } };
+  return { ...target, route: { ...route, layers, settings: route.client.merge(route.settings, layer) } };
 }
 
 export function withOptions(target: Target, options: unknown): Target {
-  return withLayer(target, toDefaults(options, target.route.client.options));
+  return withLayer(target, asDefaults(target.route.client.readOptions(options)));
 }
 
 /** A target's URL before its templates are filled, and with no query. It is what an early error can say. */
 export function roughUrl({ route, path }: Target, base: Base | undefined): string {
   const root = route.link ?? base;
-  return root ? root.origin + root.path.replace(/\/$/, "") + path : "";
+  return root ? root.origin + root.path.replace(/\/$/, "") + path : path;
 }
 
 /** A target's whole template. The path of a `$path(url)` comes from outside, so it stands as one value. */
@@ -103,20 +106,19 @@ export const DOT_SEGMENT = /(^|\/)(\.|%2e){1,2}(\/|$)/i;
 
 /** Follows `$path`: a URL replaces all, and a string is appended. */
 export function withResource({ route, path, template }: Target, resource: unknown): Target {
-  if (classOf(resource) === "URL") {
+  if (tagOf(resource) === "URL") {
     const link = parseUrl(resource as URL);
     const target = { route: { ...route, link, query: "" }, path: "", template: "" };
     return link.basic ? withOptions(target, { headers: { authorization: link.basic } }) : target;
   }
-  if (!resource || typeof resource !== "string") {
-    throw new UsageError(`$path takes a URL or a string that is not empty, not ${kindOf(resource)}.`);
-  }
+  if (!resource || typeof resource !== "string")
+    throw new UsageError(`$path takes a URL or a string, not ${kindOf(resource)}.`);
   if (/^https?:\/\//i.test(resource)) {
-    throw new UsageError("$path appends a string. To leave the base, use $path(new URL(link)).");
+    throw new UsageError("$path takes a link as new URL(link).");
   }
   const [typedPath, typedQuery] = splitQuery(resource);
   if (DOT_SEGMENT.test(typedPath)) {
-    throw new UsageError('$path refuses "." and "..": they would change the route.');
+    throw new UsageError('"." or ".." cannot be a path segment: it would change the route.');
   }
   const more = typedPath.replace(PATH_PIECE, (piece, unsafe) => (unsafe ? percentEncode(piece) : piece));
   const append = (start: string): string => (more ? joinPath(start, more.replace(/^\//, "")) : start);

@@ -4,13 +4,14 @@ import type { Serializer } from "../options/options.js";
 import { findSerializer } from "../options/serializers.js";
 import { isBlob, toBytes, utf8 } from "../support/bytes.js";
 import { bodyChunks, isSource } from "../support/chunks.js";
+import { classOf, FORM_DATA_STREAM } from "../support/classes.js";
 import { entriesOf, type Entry } from "../support/entries.js";
 import { FORM, FORM_DATA, JSON_LABEL, JSON_TYPE, mediaType, takesJson } from "../support/media-type.js";
-import { classOf, FORM_DATA_STREAM, kindOf, textOf } from "../support/values.js";
+import { kindOf, paramText, textOf } from "../support/values.js";
 import { encoderOf, type Encoding, type Payload } from "./content.js";
 import { readFormDataStream, type FormDataStream } from "./form-data-stream.js";
 import { writeMultipart, type Part } from "./multipart.js";
-import { encodeParams, paramText } from "./params.js";
+import { encodeParams } from "./params.js";
 import { claimStream, streamBody } from "./sources.js";
 import { stringifyJson } from "./stringify-json.js";
 

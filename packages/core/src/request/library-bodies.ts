@@ -6,8 +6,9 @@ import { isBlob, toBytes } from "../support/bytes.js";
 import { isSource } from "../support/chunks.js";
 import { entriesOf } from "../support/entries.js";
 import { FORM, FORM_DATA, JSON_TYPE } from "../support/media-type.js";
+import { paramText } from "../support/values.js";
 import { toLibraryBody, type LibraryBody } from "./content.js";
-import { encodeParams, paramText } from "./params.js";
+import { encodeParams } from "./params.js";
 import { stringifyJson } from "./stringify-json.js";
 
 export function cannotWrap(what: string): UsageError {

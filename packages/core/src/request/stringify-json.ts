@@ -1,31 +1,8 @@
-import { isDateLike, isFunction, isObject } from "@restproxy/internal";
+import { isObject } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
 import type { JsonOptions } from "../options/options.js";
-import { isSource } from "../support/chunks.js";
 import { isStackOverflow } from "../support/runtime.js";
-import { classOf, kindOf } from "../support/values.js";
-
-/** How the names end of the classes whose content `JSON.stringify` does not see. A body helper's ends in "()". */
-const LOSSY_CLASS =
-  /(Map|Set|Promise|Blob|File|Buffer|FormData|Params|Headers|Request|Response|Generator|Iterator|Error|RegExp|Vue ref|^HTML\w*Element|\(\))$/;
-
-/** What `JSON.stringify` would turn into `{}`, `null` or a dump of its internals, without a word. */
-function isLossy(value: unknown): boolean {
-  if (typeof value === "number") return !isFinite(value);
-  if (!isObject(value) || Array.isArray(value)) return false;
-  return (
-    ArrayBuffer.isView(value) || isSource(value) || isFunction(value.pipe) || LOSSY_CLASS.test(classOf(value))
-  );
-}
-
-/** `original` is the member before its `toJSON` ran, which makes an object of a Buffer, and null of an invalid date. */
-function checkMember(key: string, value: unknown, original: unknown): void {
-  if (!isLossy(value) && !ArrayBuffer.isView(original) && !(value === null && isDateLike(original))) return;
-  const place = key ? ` at "${key}"` : "";
-  throw new UsageError(
-    `JSON cannot hold ${kindOf(original ?? value)}${place}. Convert it, or send files with multipart().`,
-  );
-}
+import { exactJson } from "./exact-json.js";
 
 /** Deeper than this, a value may be circular. */
 const PLAIN_DEPTH = 64;
@@ -52,20 +29,11 @@ function isPlainData(value: unknown, depth: number): boolean {
   return true;
 }
 
-function stringify(root: unknown, { replacer }: JsonOptions): string {
-  if (!replacer && root !== undefined && isPlainData(root, 0)) return JSON.stringify(root);
-  // A bigint is written as a string that starts with this, and its quotes are then taken off.
-  let marker: string | undefined;
+/** The user's replacer, followed by a check that names the place of a circular value. */
+function watchingForCycles(replacer: JsonOptions["replacer"]): JsonOptions["replacer"] {
   const parents: unknown[] = [];
-
-  function replace(this: Record<string, unknown>, key: string, converted: unknown): unknown {
+  return function (this: unknown, key, converted) {
     const value = replacer ? replacer.call(this, key, converted) : converted;
-    if (typeof value === "string") return value;
-    if (typeof value === "bigint") {
-      marker ??= `bigint${Math.random()}`.replace(".", "");
-      return `${marker}:${value}`;
-    }
-    checkMember(key, value, value === converted ? this[key] : undefined);
     if (isObject(value)) {
       // The walk is depth first, so the list up to `this` is the way from the root.
       parents.length = parents.lastIndexOf(this) + 1;
@@ -73,17 +41,14 @@ function stringify(root: unknown, { replacer }: JsonOptions): string {
       parents.push(value);
     }
     return value;
-  }
-
-  const text = JSON.stringify(root, replace);
-  if (text === undefined) throw new UsageError(`JSON cannot hold ${kindOf(root)}.`);
-  return marker ? text.replace(new RegExp(`"${marker}:(-?\\d+)"`, "g"), "$1") : text;
+  };
 }
 
-/** `JSON.stringify`, with exact integers. What it would lose is a `UsageError`. */
-export function stringifyJson(root: unknown, options: JsonOptions = {}): string {
+/** Writes JSON by a call's `json` option. */
+export function stringifyJson(root: unknown, { replacer }: JsonOptions = {}): string {
   try {
-    return stringify(root, options);
+    if (!replacer && root !== undefined && isPlainData(root, 0)) return JSON.stringify(root);
+    return exactJson(root, watchingForCycles(replacer));
   } catch (error) {
     throw isStackOverflow(error)
       ? new UsageError("the value is nested too deeply to be written as JSON.")

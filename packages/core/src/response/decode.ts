@@ -4,7 +4,7 @@ import type { Layer } from "../options/layer.js";
 import type { Serializer } from "../options/options.js";
 import { findSerializer } from "../options/serializers.js";
 import { keepCodingOf } from "../options/settings.js";
-import { isJsonType, isXmlType, JSON_TYPE, mediaType } from "../support/media-type.js";
+import { isJsonType, isTextual, JSON_TYPE, mediaType } from "../support/media-type.js";
 import { need } from "../support/runtime.js";
 import type { WireResponse } from "../wire.js";
 import { isZstd, STILL_ZSTD } from "./coding.js";
@@ -21,12 +21,6 @@ export type Reading = Pick<
 function ownBytes(bytes: Uint8Array): Uint8Array {
   const isLargeAndWhole = bytes.length > 65_536 && bytes.length === bytes.buffer.byteLength;
   return isLargeAndWhole ? new Uint8Array(bytes.buffer) : new Uint8Array(bytes);
-}
-
-export function isTextual(type: string): boolean {
-  return (
-    type.startsWith("text/") || isXmlType(type) || type.endsWith("script") || type.endsWith("urlencoded")
-  );
 }
 
 function typeOf(response: WireResponse): string {

@@ -1,5 +1,6 @@
 import { headerOf } from "@restproxy/internal";
 import { isBytes } from "../support/bytes.js";
+import { entriesOf } from "../support/entries.js";
 import { need } from "../support/runtime.js";
 import type { WireResponse } from "../wire.js";
 
@@ -9,7 +10,7 @@ export function isSuccess({ status }: WireResponse, accepts?: (status: number) =
 }
 
 /** False where HTTP allows no body, whatever the headers say. */
-export function hasBody({ status }: WireResponse, method: string): boolean {
+export function hasBody({ status }: { status: number }, method: string): boolean {
   return method !== "HEAD" && status !== 204 && status !== 205 && status !== 304;
 }
 
@@ -23,12 +24,16 @@ export function contentLength(response: WireResponse): number | undefined {
   return isNaN(length) ? undefined : length;
 }
 
-/** Made only on demand: on Node, the first `Headers` loads all of fetch. */
-export function toHeaders(response: WireResponse): Headers {
-  const headers = new (need("Headers"))();
-  for (const [name, values = []] of Object.entries(response.headers)) {
+/** Adds headers that came as an object, in which a name may have an array, or as a collection. */
+export function fillHeaders(headers: Headers, received: object | undefined): Headers {
+  for (const [name, values] of entriesOf(received)) {
     // HTTP/2's pseudo-headers are not headers.
-    if (!name.startsWith(":")) for (const value of [values].flat()) headers.append(name, value);
+    if (!name.startsWith(":")) for (const value of [values].flat()) headers.append(name, value as string);
   }
   return headers;
+}
+
+/** Made only on demand: on Node, the first `Headers` loads all of fetch. */
+export function toHeaders(response: WireResponse): Headers {
+  return fillHeaders(new (need("Headers"))(), response.headers);
 }

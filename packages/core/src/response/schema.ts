@@ -7,14 +7,13 @@ export async function validate<Output>(
   what: string,
 ): Promise<Output> {
   const result = await schema["~standard"].validate(value);
-  const { issues } = result;
-  if (!issues) return result.value;
-  throw validationError(issues, what);
+  if (result.issues) throw validationError(result.issues, what);
+  return result.value;
 }
 
 export function validationError(issues: readonly SchemaIssue[], what: string): ValidationError {
   const [first] = issues;
-  const path = first?.path?.map((step) => String(typeof step === "object" ? step.key : step)).join(".");
+  const path = first?.path?.map((step) => String(Object(step).key ?? step)).join(".");
   return new ValidationError(`the schema refused ${what}${path ? ` at ${path}` : ""}: ${first?.message}`, {
     issues,
   });

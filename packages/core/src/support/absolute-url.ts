@@ -12,17 +12,16 @@ export interface AbsoluteUrl {
 }
 
 /** A text that is no URL may be a secret in the wrong place, so only what looks like an address is shown. */
-function describeUrl(url: unknown): string {
+export function describeUrl(url: unknown): string {
   const address =
     typeof url === "string" &&
     /^([a-z]+:\/\/)?(localhost|[a-z\d-]+(\.[a-z\d-]+)+)(:\d+)?(?=$|[/?])/.exec(url);
   return address ? shown(address[0]) : kindOf(url);
 }
 
-export function parseUrl(url: string | URL, relativeTo?: string): AbsoluteUrl {
+export function parseUrl(url: string | URL, relativeTo?: string, describe = kindOf): AbsoluteUrl {
   const parsed = httpUrl(url, relativeTo);
-  if (!parsed)
-    throw new UsageError(`expected a URL that starts with http:// or https://, not ${describeUrl(url)}.`);
+  if (!parsed) throw new UsageError(`expected an http:// or https:// URL, not ${describe(url)}.`);
   const { origin, pathname, search, username, password } = parsed;
   return {
     origin,

@@ -1,4 +1,5 @@
 import { RestError } from "../errors.js";
+import { nameCall } from "./error-names.js";
 import { maskedUrl, type Unmasking } from "./shown-params.js";
 
 /** A call, as its errors name it. */
@@ -10,11 +11,6 @@ export interface Caller {
 
 const callers = /* @__PURE__ */ new WeakMap<RestError, Caller>();
 
-export function setMessage(error: Error, message: string): void {
-  error.stack = error.stack?.replace(error.message, () => message);
-  error.message = message;
-}
-
 /**
  * Gives a new error its call's method and URL, and says whether an error is this call's. An error from a call that
  * a callback made is not, so it is never retried or turned into a result.
@@ -23,9 +19,7 @@ export function claim(error: unknown, caller: Caller): error is RestError {
   if (!(error instanceof RestError)) return false;
   if (error.method === undefined) {
     callers.set(error, caller);
-    error.method = caller.method;
-    error.url = maskedUrl(caller.url, caller.unmasking);
-    setMessage(error, `${`${error.method} ${error.url}`.trim()}: ${error.message}`);
+    nameCall(error, caller.method, maskedUrl(caller.url, caller.unmasking));
   }
   return callers.get(error) === caller;
 }

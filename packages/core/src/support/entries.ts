@@ -1,17 +1,15 @@
-import { classOf, isRecord } from "./values.js";
+import { hasMethods, isRecord } from "./values.js";
 
 /** A name and its value. A list of them keeps order and repeats, and gives `__proto__` no meaning. */
 export type Entry<Value = unknown> = [name: string, value: Value];
 
-const COLLECTIONS = /* @__PURE__ */ new Set(["URLSearchParams", "Headers", "Map", "FormData"]);
-
-/** True for what `entriesOf` can list. */
+/** True for what `entriesOf` can list: a record, or a collection such as a `Map`, `Headers` or `URLSearchParams`. */
 export function hasEntries(value: unknown): value is object {
-  return isRecord(value) || COLLECTIONS.has(classOf(value));
+  return isRecord(value) || (Symbol.iterator in Object(value) && hasMethods(value, "get"));
 }
 
 /** Lists names and values, less those that are `undefined`. */
-export function entriesOf(value: object): Entry[] {
+export function entriesOf(value: object = {}): Entry[] {
   if (Symbol.iterator in value)
     return [...(value as Iterable<Entry>)].filter((entry) => entry[1] !== undefined);
   // Several times faster than `Object.entries`.
@@ -28,14 +26,14 @@ export function namesOf(entries: readonly Entry[]): Set<string> {
 }
 
 /** Lists `own`, then the defaults that it does not name. */
-export function mergeEntries<Value>(own: Entry<Value>[] = [], defaults: Entry<Value>[]): Entry<Value>[] {
+export function mergeEntries<Value>(own: Entry<Value>[] = [], defaults: Entry<Value>[] = []): Entry<Value>[] {
   if (!defaults.length) return own;
   const named = namesOf(own);
   return [...own, ...defaults.filter(([name]) => !named.has(name))];
 }
 
 /** Merges two objects by key. `undefined` leaves a default alone, and `null` removes it. */
-export function mergeRecords(own: object, defaults: object = {}): Record<string, unknown> {
+export function mergeRecords(own?: object, defaults?: object): Record<string, unknown> {
   const entries = mergeEntries(entriesOf(own), entriesOf(defaults));
   return Object.fromEntries(entries.filter(([, value]) => value !== null));
 }

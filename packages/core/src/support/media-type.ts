@@ -45,3 +45,9 @@ export function takesJson(type: string): boolean {
 export function isXmlType(type: string): boolean {
   return type.endsWith("/xml") || type.endsWith("+xml");
 }
+
+export function isTextual(type: string): boolean {
+  return (
+    type.startsWith("text/") || isXmlType(type) || type.endsWith("script") || type.endsWith("urlencoded")
+  );
+}

@@ -1,4 +1,4 @@
-import { mask } from "@restproxy/internal";
+import { mask, maskPair } from "@restproxy/internal";
 import { splitQuery } from "./url.js";
 
 /** The names of the query params that each authenticator has been seen to add. A link or a redirect may repeat them. */
@@ -36,5 +36,5 @@ export function isShownPair(pair: string, { unmaskParams, auth }: Unmasking = {}
 
 /** A URL with its query values masked, but for those that the user has asked to see. */
 export function maskedUrl(url: string, unmasking: Unmasking | undefined): string {
-  return mask(url, (pair) => isShownPair(pair, unmasking));
+  return mask(url, (pair) => (isShownPair(pair, unmasking) ? pair : maskPair(pair)));
 }

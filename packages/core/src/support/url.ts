@@ -30,7 +30,7 @@ export function httpUrl(url: string | URL, base?: string): URL | undefined {
   try {
     const parsed = new URL(url, base);
     parsed.hash = "";
-    if (parsed.protocol === "http:" || parsed.protocol === "https:") return parsed;
+    if (/^https?:/.test(parsed.protocol)) return parsed;
   } catch {
     // Each caller has its own error for this.
   }

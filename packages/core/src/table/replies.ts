@@ -7,10 +7,9 @@ import {
   type TableReply,
 } from "@restproxy/internal";
 import type { OperationHooks } from "../options/layer.js";
-import { isTextual } from "../response/decode.js";
 import { isSuccess } from "../response/headers.js";
 import { parseError } from "../response/parse-json.js";
-import { mediaType } from "../support/media-type.js";
+import { isTextual, mediaType } from "../support/media-type.js";
 
 /** Checks a value against one of the document's schemas, and throws a `ValidationError`. */
 export type Validator = (value: unknown, schema: number) => void;

@@ -91,7 +91,7 @@ export function tableClient(api: TableApi, { adapter, root }: Internals): Target
 
   const client: Client = {
     ...plain,
-    options: { ...plain.options, prepare: withTextHeaders },
+    readOptions: (options) => plain.readOptions(withTextHeaders(options)),
     call(target, invocation) {
       const { method, options } = invocation;
       let planned: Planned;

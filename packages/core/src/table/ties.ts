@@ -60,8 +60,8 @@ export function breakTie(operations: Operation[], values: string[], evidence: Ev
 }
 
 /** The options that can decide a match. They are read loosely, since the call itself reports what is wrong. */
-export function evidenceOf({ method, first, options, page }: Invocation): Layer {
-  if (page) return page.layer;
+export function evidenceOf({ method, first, options, walk }: Invocation): Layer {
+  if (walk) return walk.layer;
   const { params, segments, headers, trailingSlash } = Object(options) as Options;
   const names = (value: unknown): Entry[] => (hasEntries(value) ? entriesOf(value) : []);
   const texts = names(headers).map(([name, value]) => [name.toLowerCase(), textOf(value) ?? null]);

@@ -1,71 +1,53 @@
-import { headerOf, ignore } from "@restproxy/internal";
-import type { Options } from "../options/options.js";
+import { tagOf } from "@restproxy/internal";
+import type { Options, Reader } from "../options/options.js";
 import type { Success } from "../options/results.js";
-import { hasBody, toHeaders } from "../response/headers.js";
-import { toResponse } from "../response/to-response.js";
-import { isBytes, toBytes, utf8 } from "../support/bytes.js";
-import { closeSource, isSource, openSource } from "../support/chunks.js";
-import { toStream } from "../support/web-bodies.js";
-import type { WireResponse } from "../wire.js";
+import { isSource } from "../support/chunks.js";
+import { isRecord } from "../support/values.js";
+import type { Library } from "./library.js";
 
-type Head = WireResponse & { url: string };
-
-/** The bytes of whatever a library gave for them. A mock or an interceptor may have given text, or data. */
-function bytesOf(data: unknown): Uint8Array {
-  return toBytes(data ?? "") ?? utf8(JSON.stringify(data));
+/** A response's head, with what a library has left out filled in. */
+export interface Head {
+  status: number;
+  headers: Headers;
+  url: string;
 }
 
-function chunksOf(data: unknown): AsyncIterableIterator<Uint8Array> {
-  const source = isSource(data) ? data : new Blob([bytesOf(data) as BlobPart]).stream();
-  const cursor = openSource(source);
+export type Json = NonNullable<Library["json"]>;
+
+async function readWith(as: Reader, stream: ReadableStream, head: Head, json: Json): Promise<unknown> {
+  // Safari cannot iterate a stream.
+  const reader = stream.getReader();
   const chunks: AsyncIterableIterator<Uint8Array> = {
     [Symbol.asyncIterator]: () => chunks,
-    async next() {
-      const { done, value } = await cursor.next();
-      return done ? { done, value: undefined } : { value: bytesOf(value) };
-    },
-    async return() {
-      await closeSource(source, cursor);
-      return { done: true, value: undefined };
-    },
+    next: () => reader.read(),
+    return: () => reader.cancel().then(() => reader.read()),
   };
-  return chunks;
-}
-
-/** Gives a library's data the type that `as` promises. */
-export async function toForm(
-  data: unknown,
-  head: Head,
-  as: Options["as"],
-  parseJson: (text: string, status: number) => unknown,
-): Promise<unknown> {
-  if (!as || as === "json") return data;
-  if (as === "text") return typeof data === "string" ? data : new TextDecoder().decode(bytesOf(data));
-  if (as === "bytes") return isBytes(data) ? data : bytesOf(data);
-  if (as === "blob") return new Blob([bytesOf(data) as BlobPart], { type: headerOf(head, "content-type") });
-
-  const { status, url } = head;
-  const chunks = chunksOf(data);
-  if (as === "stream") return toStream(chunks);
-  if (as === "response" && hasBody(head, "GET")) return toResponse(head, toStream(chunks), url);
   let result: unknown;
   try {
-    const json = (text: string): unknown => parseJson(text, status);
-    result =
-      as === "response"
-        ? toResponse(head, null, url)
-        : await as.read(chunks, { status, headers: toHeaders(head), json });
-    return result;
+    return (result = await as.read(chunks, { ...head, json: json.parse }));
   } finally {
     // A result that is a stream may still read the chunks. Any other is done with them.
-    if (!isSource(result)) chunks.return!().catch(ignore);
+    if (!isSource(result)) reader.cancel().catch(() => {});
   }
 }
 
+/** Gives a library's data the type that `as` promises. */
+export async function toForm(data: unknown, head: Head, as: Options["as"], json: Json): Promise<unknown> {
+  const tag = tagOf(data).toLowerCase();
+  if (!as || as === "json" || tag === (as === "text" ? "string" : as)) return data;
+  if (as === "bytes" && (tag === "arraybuffer" || tag === "uint8array"))
+    return new Uint8Array(data as ArrayBuffer);
+  // A mock or an interceptor may have given the body in any form.
+  const body = (isRecord(data) && !isSource(data)) || Array.isArray(data) ? JSON.stringify(data) : data;
+  const response = new Response([204, 205, 304].includes(head.status) ? null : (body as BodyInit), head);
+  if (as === "response") return Object.defineProperty(response, "url", { value: head.url });
+  if (as === "text" || as === "blob") return response[as]();
+  if (as === "bytes") return new Uint8Array(await response.arrayBuffer());
+  const stream = response.body ?? new Response("").body!;
+  return as === "stream" ? stream : readWith(as, stream, head, json);
+}
+
 export function toSuccess(data: unknown, head: Head): Success<unknown> {
-  const pairs = [head.headers["set-cookie"] ?? []]
-    .flat()
-    .map((line) => /^([^=;]+)=([^;]*)/.exec(line)?.slice(1));
-  const cookies = Object.fromEntries(pairs.filter((pair) => !!pair));
-  return { ok: true, data, status: head.status, headers: toHeaders(head), url: head.url, cookies };
+  const pairs = head.headers.getSetCookie?.().map((line) => line.split(";")[0]!.split(/=(.*)/));
+  return { ok: true, data, ...head, cookies: Object.fromEntries(pairs ?? []) };
 }

@@ -1,5 +1,5 @@
 import { isFunction, isObject, takeAmendment } from "@restproxy/internal";
-import { setMessage } from "../support/claim.js";
+import { setMessage } from "../support/error-names.js";
 import { maskSent, type Sent } from "../support/secrets.js";
 
 /** What our errors promise, and the library's own members that hold the whole request. */

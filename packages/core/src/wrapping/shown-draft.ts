@@ -7,9 +7,9 @@ import { encoderOf, recipeOf } from "../request/content.js";
 import type { Draft } from "../request/draft.js";
 import { isBlob } from "../support/bytes.js";
 import { isBinary, isSource } from "../support/chunks.js";
+import { classOf, FORM_DATA_STREAM } from "../support/classes.js";
 import { FORM, FORM_DATA, mediaType } from "../support/media-type.js";
 import { takesBody } from "../support/methods.js";
-import { classOf, FORM_DATA_STREAM } from "../support/values.js";
 import type { Content } from "../types/content.js";
 
 function isMultipart(body: unknown): boolean {

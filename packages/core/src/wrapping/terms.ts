@@ -1,14 +1,14 @@
 import { copyWith } from "@restproxy/internal";
 import type { Terms } from "../delivery/step.js";
-import { CLIENT_OPTIONS } from "../options/client-rules.js";
-import { toLayer, type Layer } from "../options/layer.js";
+import { readClientOptions } from "../options/client-options.js";
+import type { Layer } from "../options/layer.js";
 import { Origins } from "../options/origins.js";
 import { mergeLayers, mergeSettings } from "../options/settings.js";
 import type { AbsoluteUrl } from "../support/absolute-url.js";
 import type { Inherited } from "./wrapped-call.js";
 
 export function inheritedLayer({ decodeText, retryCodes, prefersCoded, ...options }: Inherited): Layer {
-  return Object.assign(toLayer(options, CLIENT_OPTIONS), {
+  return Object.assign(readClientOptions(options), {
     decodeText,
     retryCodes,
     prefersCoded,

@@ -1,6 +1,6 @@
 import { bodyChunks, UsageError, type LibraryRequest } from "@restproxy/core";
-import { isPlainObject, namesInQuery, tagOf } from "@restproxy/internal";
-import type { Got, Method, OptionsInit } from "got" with { "resolution-mode": "import" };
+import { isPlainObject, namesInQuery, tagOf, wrappedFilterProblem } from "@restproxy/internal";
+import type { Got, Headers, Method, OptionsInit } from "got" with { "resolution-mode": "import" };
 
 /** got's own options for a request. */
 export type GotConfig = Omit<OptionsInit, "url" | "prefixUrl" | "method">;
@@ -52,7 +52,7 @@ function withOurQuery(
 ): { instance: Got; url: string } {
   const { params = {}, transport } = request;
   const { plain, defaults } = withoutSearchParams(instance);
-  const given = new URLSearchParams(transport?.searchParams as URLSearchParams | undefined);
+  const given = new URLSearchParams(transport.searchParams as URLSearchParams | undefined);
   const named = new Set([...namesInQuery(url.split("?")[1] ?? ""), ...Object.keys(params)]);
   const others = [...given, ...defaults.filter(([name]) => !given.has(name))].filter(
     ([name]) => !named.has(name),
@@ -66,23 +66,26 @@ export function toGotCall(
   instance: Got,
   request: LibraryRequest<GotConfig>,
 ): { instance: Got; url: string; options: OptionsInit } {
-  const { baseUrl, isLink, params, timeout, signal, transport = {} } = request;
+  const { baseUrl, isLink, params, timeout, signal, transport } = request;
   if (!baseUrl && !isLink && !instance.defaults.options.prefixUrl)
     throw new UsageError("the instance has no prefixUrl. Pass the option baseUrl.");
+
+  const problem = wrappedFilterProblem(request);
+  if (problem) throw new UsageError(problem);
 
   const { headers: described, ...body } = bodyOptions(request);
   const headers = Object.fromEntries(
     Object.entries(request.headers).map(([name, value]) => [name.toLowerCase(), value ?? undefined]),
-  );
+  ) as Headers;
   // Only got knows a form's boundary.
   if (tagOf(request.body) === "FormData") headers["content-type"] = undefined;
   const options: OptionsInit = {
     ...transport,
     ...body,
-    method: request.method as Method,
+    method: request.method.toUpperCase() as Method,
     headers: { ...described, ...transport.headers, ...headers },
   };
-  if (baseUrl || isLink) options.prefixUrl = baseUrl ?? "";
+  if (baseUrl || isLink) options.prefixUrl = baseUrl;
   if (timeout !== undefined) options.timeout = { ...transport.timeout, request: timeout || undefined };
   if (signal) options.signal = signal;
 

@@ -7,18 +7,18 @@ import {
   type LibraryResponse,
   type WrapOptions,
 } from "@restproxy/core";
-import { ignore, isObject } from "@restproxy/internal";
+import { isObject, toWebStream } from "@restproxy/internal";
 import type { Got, OptionsInit, PlainResponse, Request, Response } from "got" with {
   "resolution-mode": "import",
 };
 import { toGotCall, type GotConfig } from "./options.js";
 
-const RESPONSE_TYPES = { json: "json", text: "text", bytes: "buffer" } as const;
+const RESPONSE_TYPES = { json: "json", text: "text", bytes: "buffer", blob: "buffer" } as const;
 
 function answerOf(data: unknown, response: PlainResponse | undefined): LibraryResponse {
   if (!response) return { data };
-  const { statusCode: status, statusMessage: statusText, headers, url, requestUrl } = response;
-  return { data, head: { status, statusText, headers, url }, requestUrl: requestUrl?.toString() };
+  const { statusCode: status, headers, url, requestUrl } = response;
+  return { data, status, headers, url, requestUrl: requestUrl?.toString() };
 }
 
 async function streamed(instance: Got, url: string, options: OptionsInit): Promise<LibraryResponse> {
@@ -27,14 +27,13 @@ async function streamed(instance: Got, url: string, options: OptionsInit): Promi
   // With no body, got waits for one to be written.
   if (!hasBody && options.method !== "GET" && options.method !== "HEAD") stream.end();
   const [response] = await once(stream, "response");
-  // The error still reaches whoever reads the stream.
-  return answerOf(stream.on("error", ignore), response);
+  return answerOf(toWebStream(stream), response);
 }
 
 async function sendWith(wrapped: Got, request: LibraryRequest<GotConfig>): Promise<LibraryResponse> {
   const { instance, url, options } = toGotCall(wrapped, request);
   const { as } = request;
-  if (as === "stream") return streamed(instance, url, options);
+  if (as === "stream" || as === "response") return streamed(instance, url, options);
 
   const usual = instance.defaults.options.responseType === "buffer" ? "buffer" : "json";
   options.responseType = as ? RESPONSE_TYPES[as] : (options.responseType ?? usual);

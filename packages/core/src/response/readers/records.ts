@@ -34,7 +34,7 @@ export function parseRecord(text: string, line: number, { json, status }: Reader
     return json(text);
   } catch (error) {
     // A `ParseError` with no text is about a value in JSON that did parse.
-    throw error instanceof ParseError && error.text
+    throw (error instanceof ParseError ? error.text : (error as Error)?.name === "SyntaxError")
       ? badLine("is not valid JSON", text, line, status)
       : error;
   }

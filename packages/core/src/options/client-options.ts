@@ -1,20 +1,9 @@
-import { hasMethods } from "../support/values.js";
-import {
-  CALLBACK,
-  either,
-  FLAG,
-  listOf,
-  NAMED_VALUES,
-  oneOf,
-  requestRules,
-  rule,
-  shape,
-  TIME,
-  withMethods,
-  type OptionSet,
-  type Rule,
-  type Rules,
-} from "./rules.js";
+import { describeUrl, parseUrl } from "../support/absolute-url.js";
+import { entriesOf, namesOf } from "../support/entries.js";
+import { checkHeaders, withSpellings } from "../support/headers.js";
+import { hasMethods, shown } from "../support/values.js";
+import { TOKEN_CALL, toLayer, type Layer } from "./layer.js";
+import { CALLBACK, NAMED_VALUES, oneOf, requestRules, rule, shape, type Rule, type Rules } from "./rules.js";
 
 /** What to write in place of the options of axios, got, ky and fetch. */
 const OTHER_NAMES: [ours: string, theirs: string[]][] = [
@@ -56,17 +45,44 @@ function mendFor(name: string): string | undefined {
   return ours && `Use ${ours}.`;
 }
 
-const COUNT: Rule = {
-  expected: "a number from 0",
-  showsValue: true,
-  test: (value) => typeof value === "number" && value >= 0,
-};
+function either(first: Rule, second: Rule): Rule {
+  return rule(
+    `${first.expected} or ${second.expected}`,
+    (value, name) => first.test(value, name) || second.test(value, name),
+    first.describe,
+  );
+}
+
+function listOf(item: Rule): Rule {
+  return rule(
+    `an array, each item ${item.expected}`,
+    (value, name) => Array.isArray(value) && value.every((one) => item.test(one, name)),
+  );
+}
+
+function withMethods(expected: string, ...names: string[]): Rule {
+  return rule(expected, (value) => hasMethods(value, ...names));
+}
+
+const FLAG = /* @__PURE__ */ rule("a boolean", (value) => typeof value === "boolean", shown);
+const TIME = /* @__PURE__ */ rule(
+  "a number above 0",
+  (value) => typeof value === "number" && value > 0,
+  shown,
+);
+const COUNT = /* @__PURE__ */ rule(
+  "a number from 0",
+  (value) => typeof value === "number" && value >= 0,
+  shown,
+);
 
 function clientRules(): Rules {
   const off = oneOf(false);
   const texts = listOf(rule("a string", (value) => typeof value === "string"));
   return {
     ...requestRules(),
+    signal: rule("an AbortSignal", (value) => value === null || hasMethods(value, "addEventListener")),
+    timeout: either(TIME, off),
     fields: NAMED_VALUES,
     cookies: NAMED_VALUES,
     context: NAMED_VALUES,
@@ -74,7 +90,7 @@ function clientRules(): Rules {
     serializers: listOf(
       rule(
         "{ types, parse, serialize }",
-        (value) => hasMethods(Object(value), "parse", "serialize") && Array.isArray(Object(value).types),
+        (value) => hasMethods(value, "parse", "serialize") && Array.isArray(Object(value).types),
       ),
     ),
     auth: either(withMethods("an Authenticator", "authenticate"), off),
@@ -108,5 +124,24 @@ function clientRules(): Rules {
   };
 }
 
-/** The options of `createClient`. */
-export const CLIENT_OPTIONS: OptionSet = { rules: /* @__PURE__ */ clientRules(), mendFor };
+const RULES = /* @__PURE__ */ clientRules();
+
+/** Checks one object of `createClient`'s options, and copies it. */
+export function readClientOptions(given: unknown): Layer {
+  const layer = toLayer(given, RULES, mendFor);
+  if (!given) return layer;
+  const { headers, transport, context, retry, trustedOrigins } = layer;
+  if (headers) {
+    layer.headers = checkHeaders(headers);
+    layer.headerNames = withSpellings(undefined, namesOf(entriesOf(headers)));
+    // The header says who is calling, so an authenticator among the defaults must not replace it.
+    if (layer.headers.authorization) layer.auth ??= false;
+  }
+  if (transport) layer.transport = Object.fromEntries(entriesOf(transport));
+  if (context) layer.context = Object.fromEntries(entriesOf(context));
+  if (retry !== undefined && typeof retry !== "object") layer.retry = { limit: retry || 0 };
+  if (trustedOrigins)
+    layer.trustedOrigins = trustedOrigins.map((url) => parseUrl(url, undefined, describeUrl).origin);
+  if (TOKEN_CALL in (given as object)) layer.isTokenCall = true;
+  return layer;
+}
