@@ -65,8 +65,10 @@ export const CLIENTS = {
     dotted((await import("@restproxy/axios")).createClient(await axiosInstance(base))),
   async axios(base) {
     const api = await axiosInstance(base);
-    return async ({ method, kind, body }) =>
-      (await api.request({ method, url: `/users/42/${kind}`, params: { page: 2 }, data: body })).data;
+    return async ({ kind, body }) => {
+      const [url, config] = [`/users/42/${kind}`, { params: { page: 2 } }];
+      return (await (body ? api.post(url, body, config) : api.get(url, config))).data;
+    };
   },
   "@restproxy/got": (base) => restproxy("@restproxy/got", base),
   "wrap(got)": async (base) => dotted((await import("@restproxy/got")).wrap(await gotInstance(base))),

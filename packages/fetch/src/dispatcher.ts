@@ -3,6 +3,7 @@
 import type { WireRequest } from "@restproxy/core";
 import { stopReason } from "@restproxy/internal";
 
+type Headers = Record<string, string>;
 type Abort = (reason: Error) => void;
 
 /** undici calls one of these two, by its version, once a request can be stopped. */
@@ -12,7 +13,10 @@ interface Handler {
 }
 
 interface Dispatcher {
-  dispatch(options: object, handler: Handler): unknown;
+  dispatch(
+    options: { headers: Headers; headersTimeout?: number; bodyTimeout?: number },
+    handler: Handler,
+  ): unknown;
   readonly isMockActive?: boolean;
 }
 
@@ -44,21 +48,34 @@ function stopOnAbort(handler: Handler, onAbort: NonNullable<WireRequest["onAbort
   return handler;
 }
 
-/** For Node's own fetch. Where it gives none, the request needs its signal. */
-export function stoppingDispatcher(
-  { onAbort, transport }: WireRequest,
-  fetch: unknown,
-): Dispatcher | undefined {
-  if (!IS_KNOWN_VERSION || !onAbort) return;
-  const real = (transport as { dispatcher?: Dispatcher } | undefined)?.dispatcher ?? globalDispatcher(fetch);
-  return (
-    real && {
-      isMockActive: real.isMockActive,
-      dispatch: (options, handler) =>
-        real.dispatch(
-          Object.assign(options, { headersTimeout: 0, bodyTimeout: 0 }),
-          stopOnAbort(handler, onAbort),
-        ),
-    }
-  );
+/** fetch decides nothing by these headers, and the core has checked them. */
+const INERT_HEADERS = ["accept", "accept-encoding", "authorization", "content-type", "user-agent"];
+
+/** Parts the headers that the dispatcher can add from those that fetch must see. fetch is slow to check each one. */
+export function partHeaders(headers: Headers): { inert: Headers; others: Headers | undefined } {
+  const inert: Headers = {};
+  let others: Headers | undefined;
+  for (const name in headers) {
+    if (INERT_HEADERS.includes(name)) inert[name] = headers[name]!;
+    else (others ??= {})[name] = headers[name]!;
+  }
+  return { inert, others };
+}
+
+/** The dispatcher that Node's own fetch would use. Where none is known, the request needs its signal. */
+export function realDispatcher({ onAbort, transport }: WireRequest, fetch: unknown): Dispatcher | undefined {
+  if (!IS_KNOWN_VERSION || !onAbort) return undefined;
+  return (transport as { dispatcher?: Dispatcher } | undefined)?.dispatcher ?? globalDispatcher(fetch);
+}
+
+/** Ours, for one request. It adds `headers` over fetch's own. */
+export function inFrontOf(real: Dispatcher, { onAbort }: WireRequest, headers: Headers): Dispatcher {
+  return {
+    isMockActive: real.isMockActive,
+    dispatch(options, handler) {
+      Object.assign(options.headers, headers);
+      options.headersTimeout = options.bodyTimeout = 0;
+      return real.dispatch(options, stopOnAbort(handler, onAbort!));
+    },
+  };
 }

@@ -71,7 +71,13 @@ export class FetchProxy extends RestProxy<FetchTransport> {
     // A browser hides the `Location` of a redirect that it does not follow.
     const redirect = inBrowser() ? "follow" : "manual";
     const own = { method: request.method, redirect };
-    const init = Object.assign({}, request.transport, own, await requestInit(request, fetch));
+    const particular = requestInit(request, fetch);
+    const init = Object.assign(
+      {},
+      request.transport,
+      own,
+      "then" in particular ? await particular : particular,
+    );
     try {
       return readResponse((await fetch(request.url, init)) as Response, request);
     } catch (error) {

@@ -12,7 +12,7 @@ import {
 } from "@restproxy/core";
 import { acceptEncoding, decompress, nodeBody } from "@restproxy/core/node";
 import { bodyAsText, NODE_HEADER_LIMIT, ONE_WRITE, TOO_MANY_HEADERS } from "@restproxy/internal";
-import { stoppingDispatcher } from "./dispatcher.js";
+import { inFrontOf, partHeaders, realDispatcher } from "./dispatcher.js";
 import * as standard from "./standard.js";
 import { uploadStream } from "./upload-stream.js";
 
@@ -70,22 +70,23 @@ export function requestInit(request: WireRequest, fetch: unknown): standard.Init
   const headers = Object.assign({}, request.headers);
   // A standard fetch appends `identity` to a range request by itself.
   if (fetch !== globalThis.fetch || !headers.range) headers["accept-encoding"] = acceptEncoding(request);
-  const dispatcher = isBuiltIn(fetch) ? stoppingDispatcher(request, fetch) : undefined;
-  const text = dispatcher?.isMockActive ? bodyAsText(request) : undefined;
-  const body = text ?? bodyFor(request, fetch);
-  // fetch also appends the length of bytes to ours, and undici 7 refuses the list that results.
-  if (!body || text !== undefined || ArrayBuffer.isView(body)) delete headers["content-length"];
   if (headers.host && isBuiltIn(fetch))
     throw new UsageError("fetch would drop the header host. Use another transport.");
-  const init: standard.Init = {
-    headers: spelledHeaders(request, headers),
+  const real = isBuiltIn(fetch) ? realDispatcher(request, fetch) : undefined;
+  const text = real?.isMockActive ? bodyAsText(request) : undefined;
+  const body = text ?? bodyFor(request, fetch);
+  // fetch also appends the length of bytes to ours, and undici 7 refuses the list that results.
+  const isMeasured = !body || text !== undefined || ArrayBuffer.isView(body);
+  if (isMeasured && headers["content-length"]) delete headers["content-length"];
+  const spelled = spelledHeaders(request, headers);
+  if (!real) return { headers: spelled, body, duplex: "half", compress: false, signal: request.signal };
+  const { inert, others } = partHeaders(spelled);
+  return {
+    headers: others,
     body,
-    duplex: "half",
-    compress: false,
+    duplex: isMeasured ? undefined : "half",
+    dispatcher: inFrontOf(real, request, inert),
   };
-  if (dispatcher) init.dispatcher = dispatcher;
-  else init.signal = request.signal;
-  return init;
 }
 
 export function readResponse(response: Response, request: WireRequest): WireResponse {

@@ -12,7 +12,7 @@ import { alwaysDecodesMessage } from "@restproxy/internal";
 
 /** The part of a `RequestInit` that differs between platforms. */
 export interface Init {
-  headers: Record<string, string>;
+  headers?: Record<string, string>;
   body?: unknown;
   signal?: AbortSignal;
   dispatcher?: object;

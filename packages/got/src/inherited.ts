@@ -8,13 +8,16 @@ function ownList<Name extends "methods" | "statusCodes" | "errorCodes">(
   { retry }: Options,
   name: Name,
 ): Options["retry"][Name] | undefined {
-  return `${retry[name]}` === `${got.defaults.options.retry[name]}` ? undefined : retry[name];
+  const [list = [], stock = []] = [retry[name], got.defaults.options.retry[name]];
+  const isStock = list.length === stock.length && list.every((item, index) => item === stock[index]);
+  return isStock ? undefined : retry[name];
 }
 
 /** Reads an instance's defaults as options, so that the core's precedence and origin rule cover them. */
 export function inheritedOptions(instance: Got): Inherited {
-  // A copy, because reading `searchParams` writes to the options, which may be frozen.
-  const { options } = instance.extend({ mutableDefaults: true }).defaults;
+  const { options } = instance.defaults;
+  // From a plain copy, because reading `searchParams` writes to the options, which may be frozen.
+  const { url, searchParams } = options.toJSON();
   const { username, password, timeout } = options;
   const headers: Record<string, string | undefined> = {};
   for (const [name, value] of Object.entries(options.headers)) {
@@ -26,7 +29,7 @@ export function inheritedOptions(instance: Got): Inherited {
   }
   return {
     headers,
-    params: options.searchParams as URLSearchParams | undefined,
+    params: ((url as URL | undefined)?.searchParams ?? searchParams) as URLSearchParams | undefined,
     cookieJar: options.cookieJar as Inherited["cookieJar"],
     signal: options.signal,
     redirects: options.followRedirect ? options.maxRedirects : 0,

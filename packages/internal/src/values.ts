@@ -35,9 +35,8 @@ export function groupByName<Value>(entries: Iterable<readonly [string, Value]>):
 
 /** An object in which a name that repeats has an array of its values. */
 export function toRecord(entries: Iterable<readonly [string, unknown]>): Record<string, unknown> {
-  return Object.fromEntries(
-    Array.from(groupByName(entries), ([name, values]) => [name, values.length > 1 ? values : values[0]]),
-  );
+  const groups = [...groupByName(entries)];
+  return Object.fromEntries(groups.map(([name, values]) => [name, values.length > 1 ? values : values[0]]));
 }
 
 /** As `{ ...base, ...changes }`, which V8 makes many times slower whenever `changes` has a member that `base` lacks. */

@@ -1,5 +1,5 @@
 import { UsageError, type CallChanges, type WrappedCall } from "@restproxy/core";
-import { groupByName, toRecord } from "@restproxy/internal";
+import { copyWith, groupByName, toRecord } from "@restproxy/internal";
 import type { AxiosRequestConfig, InternalAxiosRequestConfig, ParamsSerializerOptions } from "axios";
 import { axios } from "../library.js";
 import { authHeader, plainHeaders, queryStyle, settingsOf } from "./inherited.js";
@@ -20,11 +20,14 @@ type Serializer = ParamsSerializerOptions;
 /** Reads params back. Interceptors see the values of a name that repeats as an array. */
 function paramsOf(params: object | undefined, call: WrappedCall): Params {
   if (params && Symbol.iterator in params) return [...(params as URLSearchParams)];
-  const given = groupByName(call.params);
-  const repeats = (name: string): boolean => (given.get(name)?.length ?? 0) > 1;
-  return Object.entries(params ?? {}).flatMap(([name, value]): Params =>
-    Array.isArray(value) && repeats(name) ? value.map((item) => [name, item]) : [[name, value]],
-  );
+  let given: Map<string, unknown[]> | undefined;
+  const repeats = (name: string): boolean =>
+    ((given ??= groupByName(call.params)).get(name)?.length ?? 0) > 1;
+  const entries: Params = [];
+  for (const [name, value] of Object.entries(params ?? {})) {
+    for (const item of Array.isArray(value) && repeats(name) ? value : [value]) entries.push([name, item]);
+  }
+  return entries;
 }
 
 function serializerOf({ paramsSerializer }: Omit<AxiosRequestConfig, "headers">): Serializer | undefined {
@@ -34,10 +37,9 @@ function serializerOf({ paramsSerializer }: Omit<AxiosRequestConfig, "headers">)
 /** Makes `instance.getUri(config)` give the query that will be sent, for the interceptors that sign it. */
 function exactSerializer(call: WrappedCall, defaults: Omit<AxiosRequestConfig, "headers">): Serializer {
   const paramsSerializer = serializerOf(defaults);
-  return {
-    ...paramsSerializer,
-    serialize: (params) => call.writeQuery(paramsOf(params, call), queryStyle({ params, paramsSerializer })),
-  };
+  const serialize = (params: object): string =>
+    call.writeQuery(paramsOf(params, call), queryStyle({ params, paramsSerializer }));
+  return copyWith(paramsSerializer ?? {}, { serialize });
 }
 
 /** A call as interceptors usually see one: a `url` relative to `baseURL`, and `params` and `data` as objects. */
@@ -51,7 +53,7 @@ export function toConfig(
   // axios merges its defaults in again, so those that this call must not send are blanked.
   const blanks = Object.keys(defaults.params ?? {}).map((name) => [name, null]);
   const hasParams = blanks.length + call.params.length > 0;
-  const params = hasParams ? { ...Object.fromEntries(blanks), ...toRecord(call.params) } : undefined;
+  const params = hasParams ? Object.assign(Object.fromEntries(blanks), toRecord(call.params)) : undefined;
   const ownsAuthorization = Object.entries(call.headers).some(
     ([name, value]) => /^authorization$/i.test(name) && value !== authHeader(defaults.auth).authorization,
   );
@@ -83,21 +85,23 @@ export function toChanges(
   const { baseURL, url = "", params, validateStatus } = config;
   const rebased = (baseURL || undefined) !== (given.baseURL || undefined);
   const base = rebased ? baseURL : (call.baseUrl ?? baseURL);
-  const headers = axios.AxiosHeaders.from(config.headers).concat(authHeader(config.auth));
+  const headers = axios.AxiosHeaders.from(config.headers);
   const target = rebased || url !== given.url ? join(base, url) : call.url;
   if (target.startsWith(NO_BASE))
     throw new UsageError("the instance has no baseURL. Pass the option baseUrl.");
   const seen = serializerOf(config);
   const isOurs = seen?.serialize === serializerOf(given)?.serialize;
-  const paramsSerializer = isOurs ? { ...seen, serialize: serializerOf(defaults)?.serialize } : seen;
+  const paramsSerializer = isOurs
+    ? copyWith(seen ?? {}, { serialize: serializerOf(defaults)?.serialize })
+    : seen;
   return {
     method: config.method!,
     baseUrl: rebased ? baseURL : undefined,
     url: target,
     params: paramsOf(params, call),
-    headers: plainHeaders(headers),
+    headers: plainHeaders(config.auth ? headers.concat(authHeader(config.auth)) : headers),
     body: config.data,
-    inherited: settingsOf({ ...config, paramsSerializer }),
+    inherited: settingsOf(config, paramsSerializer),
     accepts: (status) => !validateStatus || validateStatus(status),
   };
 }

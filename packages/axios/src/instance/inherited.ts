@@ -13,15 +13,16 @@ const RESULTS: Record<string, Inherited["as"]> = {
 
 type Entry = [name: string, value: unknown];
 
-/** What axios writes a query from: an object, unless a name repeats. */
-function paramsObject(
-  given: Entry[],
-  defaults: object | undefined,
-): Record<string, unknown> | URLSearchParams {
-  // axios writes an instance's params first.
-  const places = new Map(Object.keys(defaults ?? {}).map((name, place) => [name, place]));
+/** axios writes an instance's params first. */
+function inAxiosOrder(entries: Entry[], defaults: object | undefined): Entry[] {
+  if (!defaults || entries.length < 2) return entries;
+  const places = new Map(Object.keys(defaults).map((name, place) => [name, place]));
   const placeOf = ([name]: Entry): number => places.get(name) ?? places.size;
-  const entries = [...given].sort((a, b) => placeOf(a) - placeOf(b));
+  return [...entries].sort((a, b) => placeOf(a) - placeOf(b));
+}
+
+/** What axios writes a query from: an object, unless a name repeats. */
+function paramsObject(entries: Entry[]): Record<string, unknown> | URLSearchParams {
   const params = Object.fromEntries(entries);
   if (Object.keys(params).length === entries.length) return params;
   return new URLSearchParams(entries.filter(([, value]) => value != null) as string[][]);
@@ -38,6 +39,12 @@ function withIsoDates(value: unknown, depth = 0): unknown {
   );
 }
 
+/** True for a param that every version of axios writes as it is. */
+function isPlain([name, value]: Entry): boolean {
+  const isScalar = typeof value === "string" || typeof value === "number" || typeof value === "boolean";
+  return isScalar && /^[a-z][\w-]*=[\w.-]*$/i.test(`${name}=${value}`);
+}
+
 /** axios's way to write a query, with an instance's or a request's settings. */
 export function queryStyle({
   params: defaults,
@@ -47,8 +54,12 @@ export function queryStyle({
   const isStock =
     typeof paramsSerializer !== "function" && !paramsSerializer?.serialize && !paramsSerializer?.visitor;
   return {
-    query(entries) {
-      const params = paramsObject(isStock ? (withIsoDates(entries) as Entry[]) : entries, defaults);
+    query(given) {
+      const entries = inAxiosOrder(given, defaults);
+      // axios is slow to write even one.
+      if (isStock && !paramsSerializer?.encode && entries.every(isPlain))
+        return entries.map((entry) => entry.join("=")).join("&");
+      const params = paramsObject(isStock ? (withIsoDates(entries) as Entry[]) : entries);
       return new axios.Axios({})
         .getUri({ url: "http://host/", params, paramsSerializer })
         .replace(/^[^?]*\??/, "");
@@ -62,11 +73,14 @@ export function plainHeaders(headers: AxiosHeaders): Record<string, string> {
 }
 
 /** The settings of an instance, or of one request after its interceptors, as options. */
-export function settingsOf(config: Omit<AxiosRequestConfig, "headers">): Inherited {
+export function settingsOf(
+  config: Omit<AxiosRequestConfig, "headers">,
+  paramsSerializer: AxiosRequestConfig["paramsSerializer"],
+): Inherited {
   const { maxRedirects, maxContentLength = -1, responseType = "" } = config;
   const timeout = Number(config.timeout) || undefined;
   return {
-    paramStyle: queryStyle(config),
+    paramStyle: queryStyle({ params: config.params, paramsSerializer }),
     // Existing code stringifies `response.data`, which a bigint would break.
     json: { bigIntegers: "string", reviver: config.parseReviver },
     // axios-retry may be at work, and attempts must not be multiplied.
@@ -80,21 +94,31 @@ export function settingsOf(config: Omit<AxiosRequestConfig, "headers">): Inherit
   };
 }
 
+function isGroup(value: unknown): boolean {
+  return typeof value === "object" && !!value && !Array.isArray(value);
+}
+
+/** An instance's headers for a method. The core has a better `accept` than axios's stock one. */
+function defaultHeaders(
+  { headers = {} as never, auth }: AxiosInstance["defaults"],
+  method: string,
+): Record<string, string> {
+  const all = headers as Record<string, RawAxiosHeaders>;
+  const merged = new axios.AxiosHeaders(all.common).set(all[method.toLowerCase()]);
+  for (const name in all) if (!isGroup(all[name])) merged.set(name, all[name] as never);
+  const chosen: Record<string, string> = {};
+  for (const [name, value] of Object.entries(plainHeaders(merged)))
+    if (value !== STOCK_ACCEPT) chosen[name] = value;
+  return Object.assign(chosen, authHeader(auth));
+}
+
 /** Reads an instance's defaults as options, so that the core's precedence and origin rule cover them. */
 export function inheritedOptions(defaults: AxiosInstance["defaults"], method: string): Inherited {
-  const all = (defaults.headers ?? {}) as Record<string, RawAxiosHeaders>;
-  const isGroup = (value: unknown): boolean => typeof value === "object" && !!value && !Array.isArray(value);
-  const own = Object.fromEntries(Object.entries(all).filter(([, value]) => !isGroup(value)));
-  const headers = plainHeaders(
-    axios.AxiosHeaders.concat(all.common, all[method.toLowerCase()], own as RawAxiosHeaders),
-  );
-  // The core has a better `accept` than axios's stock one.
-  const chosen = Object.entries(headers).filter(([, value]) => value !== STOCK_ACCEPT);
-  return Object.assign(settingsOf(defaults), {
-    headers: { ...Object.fromEntries(chosen), ...authHeader(defaults.auth) },
-    params: defaults.params ?? undefined,
-    signal: defaults.signal as AbortSignal | undefined,
-  });
+  const options = settingsOf(defaults, defaults.paramsSerializer);
+  options.headers = defaultHeaders(defaults, method);
+  options.params = defaults.params ?? undefined;
+  options.signal = defaults.signal as AbortSignal | undefined;
+  return options;
 }
 
 export function authHeader(auth: AxiosRequestConfig["auth"]): { authorization?: string } {

@@ -32,7 +32,9 @@ export async function runThrough(
   call: WrappedCall,
   hasOwnBase: boolean,
 ): Promise<Answer> {
-  const defaults = { ...instance.defaults, ...call.transport } as AxiosRequestConfig;
+  const defaults = (
+    call.transport ? copyWith(instance.defaults, call.transport) : instance.defaults
+  ) as AxiosRequestConfig;
   const given = toConfig(call, defaults, hasOwnBase);
   const { transforms, text } = responseTransforms(defaults.transformResponse, call);
   let realAdapter = defaults.adapter;

@@ -17,6 +17,7 @@ import type {
   AxiosError,
   AxiosRequestConfig,
   AxiosResponse,
+  GenericAbortSignal,
   InternalAxiosRequestConfig,
 } from "axios";
 import { axios } from "../library.js";
@@ -87,6 +88,24 @@ function guardRedirect(
   }
 }
 
+/** axios's http adapter takes a stand-in, which costs far less on Node than a real signal. */
+function signalFor(request: WireRequest, theirs: AbortSignal | undefined, pipe: Pipe): GenericAbortSignal {
+  const { onAbort } = request;
+  if (theirs) return AbortSignal.any([theirs, request.signal]);
+  if (!onAbort || pipe === customPipe || pipe !== HTTP_PIPE) return request.signal;
+  const listeners = new Set<() => void>();
+  const signal = {
+    aborted: false,
+    addEventListener: (_: string, listener: () => void) => listeners.add(listener),
+    removeEventListener: (_: string, listener: () => void) => listeners.delete(listener),
+  };
+  onAbort(() => {
+    signal.aborted = true;
+    for (const listener of listeners) listener();
+  });
+  return signal;
+}
+
 /** Makes one exchange with whichever adapter `settings` names. */
 export async function exchange(request: WireRequest, settings: AxiosRequestConfig): Promise<WireResponse> {
   // Other calls may be waiting for the same token, so one caller's ways to cancel must not reach its request.
@@ -120,7 +139,7 @@ export async function exchange(request: WireRequest, settings: AxiosRequestConfi
       headers: new axios.AxiosHeaders(
         spelledHeaders<string | false>(request, { "content-type": false, "user-agent": false, ...headers }),
       ),
-      signal: theirs ? AbortSignal.any([theirs, request.signal]) : request.signal,
+      signal: signalFor(request, theirs, pipe),
       withXSRFToken: request.trusted && !request.bare ? settings.withXSRFToken : false,
       validateStatus: null,
       timeout: 0,

@@ -10,10 +10,13 @@ export interface Pipe {
 }
 
 export function wireHeaders(headers: object | undefined): WireResponse["headers"] {
-  const entries = Object.entries(headers ?? {}).filter(([, value]) => value != null && value !== false);
-  return Object.fromEntries(
-    entries.map(([name, value]) => [name.toLowerCase(), Array.isArray(value) ? value : `${value}`]),
-  );
+  const wire: WireResponse["headers"] = {};
+  for (const name of Object.keys(headers ?? {})) {
+    const value: unknown = Reflect.get(headers!, name);
+    if (value != null && value !== false && name !== "__proto__")
+      wire[name.toLowerCase()] = Array.isArray(value) ? value : `${value}`;
+  }
+  return wire;
 }
 
 /** For a response that axios or the platform has decoded. */

@@ -15,8 +15,8 @@ export function toAxiosConfig(
   defaults: Defaults | undefined,
 ): AxiosRequestConfig {
   const { baseUrl, isLink, headers, params, body, as, timeout, signal, transport } = request;
-  const { adapter, paramsSerializer } = { ...defaults, ...transport };
-  const config: AxiosRequestConfig = { ...transport };
+  const { adapter = defaults?.adapter, paramsSerializer = defaults?.paramsSerializer } = transport;
+  const config: AxiosRequestConfig = Object.assign({}, transport);
   if (baseUrl) config.baseURL = baseUrl;
   if (isLink) config.allowAbsoluteUrls = true;
   if (params) config.params = { ...transport.params, ...params };

@@ -40,13 +40,13 @@ async function sendWith(
   const seen = request.needsHead ? watchHead(config, instance) : {};
   const value = await callInstance(instance, request, config);
   const response = isResponse(value, instance) ? value : undefined;
-  const sent = response?.request;
+  // If the last response that was seen is a refusal, an interceptor has made up for it by other means.
+  const head = seen.head && seen.head.status < 400 ? seen.head : response;
   return {
-    data: value,
-    ...response,
-    // If the last response that was seen is a refusal, an interceptor has made up for it by other means.
-    ...(seen.head && seen.head.status < 400 && seen.head),
-    url: sent?.res?.responseUrl ?? sent?.responseURL,
+    data: response ? response.data : value,
+    status: head?.status,
+    headers: head?.headers,
+    url: response?.request?.res?.responseUrl ?? response?.request?.responseURL,
     requestUrl: seen.url,
   };
 }

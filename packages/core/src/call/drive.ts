@@ -9,14 +9,14 @@ import type { Reader, RepeatableCall, RetryOptions } from "../options/options.js
 import type { Failure, Result, Success } from "../options/results.js";
 import type { Settings } from "../options/settings.js";
 import { encoderOf } from "../request/content.js";
-import type { Draft } from "../request/draft.js";
+import { urlOf, type Draft } from "../request/draft.js";
 import { isSource } from "../support/chunks.js";
 import { claim } from "../support/claim.js";
 import { checkHeaders } from "../support/headers.js";
 import { Scope } from "../support/scope.js";
 
 /** Makes the call once more, with these options over its own. */
-type Run = (changes: Layer, signal: AbortSignal | undefined) => Promise<Result<unknown>>;
+export type Repeat = (changes: Layer, signal: AbortSignal | undefined) => Promise<Result<unknown>>;
 
 /** False for a body that holds a stream, anywhere. A function makes a new one each time. */
 function isRepeatable(body: unknown, depth = 0): boolean {
@@ -36,11 +36,13 @@ function waitAfter(error: unknown, { statuses = RETRY_STATUSES }: RetryOptions):
 
 export async function driveCall(
   reader: Reader,
-  { method, body }: Draft,
+  draft: Draft,
   settings: Settings,
   trail: Trail,
-  run: Run,
+  run: Repeat,
 ): Promise<Result<unknown>> {
+  const { method, body } = draft;
+  trail.url = urlOf(draft, settings);
   const { signals, onDownloadProgress, retry = {} } = settings;
   const meter = new Meter();
   let failure: Failure | undefined;

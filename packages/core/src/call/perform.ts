@@ -49,7 +49,7 @@ export async function perform(call: Call): Promise<Reply> {
   const { settings } = terms;
   if (!isSuccess(response, terms.accepts) && settings.as !== "response")
     throw statusError(response, decodeErrorBody(response, settings), terms);
-  if (isStreamed(settings)) return streamReply(response, terms);
+  if (isStreamed(settings)) return terms.callScope.race(streamReply(response, terms));
   // An error page stays text even when its status is accepted, unless a form was asked for.
   const decode = isSuccess(response) || settings.as ? decodeBody : decodeErrorBody;
   return { response, data: decode(response, settings) };

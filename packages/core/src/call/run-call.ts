@@ -5,10 +5,10 @@ import { HttpError, UsageError, type RestError } from "../errors.js";
 import type { Layer } from "../options/layer.js";
 import type { Options } from "../options/options.js";
 import { Origins } from "../options/origins.js";
-import type { Failure, Result } from "../options/results.js";
+import type { Failure, Result, Success } from "../options/results.js";
 import { mergeSettings, type Settings } from "../options/settings.js";
 import type { Base } from "../path/base.js";
-import { roughUrl, templateOf, withLayer, type Invocation, type Target } from "../path/target.js";
+import { roughUrl, withLayer, type Invocation, type Target } from "../path/target.js";
 import { callLayer } from "../request/arguments.js";
 import { draftRequest, urlOf, type Draft } from "../request/draft.js";
 import { refuseSlips } from "../request/slips.js";
@@ -19,7 +19,7 @@ import { claim } from "../support/claim.js";
 import { checkMethod } from "../support/methods.js";
 import { Scope } from "../support/scope.js";
 import type { Connection, WireRequest, WireResponse } from "../wire.js";
-import { driveCall } from "./drive.js";
+import { driveCall, type Repeat } from "./drive.js";
 import type { Call } from "./perform.js";
 import type { Reply } from "./stream-reply.js";
 
@@ -30,6 +30,7 @@ export interface Adapter {
   base(): Base | undefined;
   /** The options of a wrapped instance, which lie under the client's. */
   inherited(method: string): Layer | undefined;
+  /** It rejects as soon as the call is aborted, whatever it is waiting for. */
   perform(call: Call): Promise<Reply>;
   send(request: WireRequest): Promise<WireResponse>;
   connectionOf(request: WireRequest): Connection;
@@ -79,6 +80,25 @@ function toFailure(error: RestError, { response }: Trail): Failure {
   return hasStatus ? { ...failure, status: response.status, headers: toHeaders(response) } : failure;
 }
 
+/** Gives the way to make a call again, for a reader that drives it. */
+function repeater(adapter: Adapter, target: Target, invocation: Invocation, reshape?: Reshape): Repeat {
+  return (again, signal) => {
+    const node = signal ? withLayer(target, { signal }) : target;
+    return runCall(adapter, node, { ...invocation, again }, reshape) as Promise<Result<unknown>>;
+  };
+}
+
+function toSuccess({ data, response }: Reply, { url }: Trail, cookies: CallCookies): Success<unknown> {
+  return {
+    ok: true,
+    data,
+    status: response.status,
+    headers: toHeaders(response),
+    url,
+    cookies: cookies.byName(),
+  };
+}
+
 /** One call, from its arguments to its result. */
 export async function runCall(
   adapter: Adapter,
@@ -110,19 +130,12 @@ export async function runCall(
 
     const { timeout = DEFAULT_TIMEOUT, signals, schema, as } = settings;
     if (typeof as === "object" && as.drive && !invocation.again) {
-      trail.url = urlOf(draft, settings);
       const result = await driveCall(
         as,
         draft,
         settings,
         trail,
-        (again, signal) =>
-          runCall(
-            adapter,
-            signal ? withLayer(target, { signal }) : target,
-            { ...invocation, again },
-            reshape,
-          ) as Promise<Result<unknown>>,
+        repeater(adapter, target, invocation, reshape),
       );
       if (!result.ok && !wantsResult) throw result.error;
       if (result.ok && schema) result.data = await validate(result.data, schema, "the body");
@@ -131,7 +144,6 @@ export async function runCall(
     for (const signal of signals) callScope.follow(signal);
     callScope.startTimer(timeout, "timeout");
     const deadline = timeout ? Date.now() + timeout : Infinity;
-    const template = (): string => templateOf(invocation.walk?.start ?? target);
     const terms: Terms = {
       settings,
       origins,
@@ -140,27 +152,18 @@ export async function runCall(
       isDetached: false,
       callScope,
       deadline,
-      template,
+      node: invocation.walk?.start ?? target,
       trail,
       send: adapter.send,
       connectionOf: adapter.connectionOf,
     };
     const cookies = new CallCookies();
 
-    const reply = await callScope.race(adapter.perform({ draft, terms, deliver: newDelivery(cookies) }));
-    const data = schema ? await callScope.race(validate(reply.data, schema, "the body")) : reply.data;
+    const reply = await adapter.perform({ draft, terms, deliver: newDelivery(cookies) });
+    if (schema) reply.data = await callScope.race(validate(reply.data, schema, "the body"));
     if (reply.reading) reply.reading.onEnd(() => callScope.end());
     else callScope.end();
-    if (!callOptions.result && !invocation.walk) return data;
-    const { response } = reply;
-    return {
-      ok: true,
-      data,
-      status: response.status,
-      headers: toHeaders(response),
-      url: trail.url,
-      cookies: cookies.byName(),
-    };
+    return callOptions.result || invocation.walk ? toSuccess(reply, trail, cookies) : reply.data;
   } catch (error) {
     callScope.end();
     trail.url ||= roughUrl(target, base);

@@ -4,7 +4,7 @@ import { hasBody, isSuccess } from "../response/headers.js";
 import { NO_BYTES } from "../support/bytes.js";
 import { Scope } from "../support/scope.js";
 import type { AuthContext } from "../wire.js";
-import { exchange } from "./exchange.js";
+import { sendOnce } from "./exchange.js";
 import { withoutCall, type Outgoing, type Terms } from "./step.js";
 import { fromWire } from "./wire-request.js";
 
@@ -22,7 +22,7 @@ async function sendBare(
 
   async function send(): ReturnType<AuthContext["send"]> {
     const checked = fromWire({ ...request, transport: callTerms.settings.transport }, {} as Outgoing);
-    const response = await exchange(checked, scope, terms, { isBare: true });
+    const response = await sendOnce(checked, scope, terms, { isBare: true });
     if (!hasBody(response, checked.method)) return { ...response, body: NO_BYTES };
     const body = isSuccess(response)
       ? bufferBody(response, DEFAULT_MAX_RESPONSE_SIZE)

@@ -1,5 +1,7 @@
+import { copyWith } from "@restproxy/internal";
 import { canResend } from "../request/sources.js";
 import { discard } from "../response/headers.js";
+import type { Entry } from "../support/entries.js";
 import { pickHeaders, type HeaderChanges } from "../support/headers.js";
 import type { Scope } from "../support/scope.js";
 import { noteAuthParams } from "../support/shown-params.js";
@@ -22,6 +24,13 @@ function unsigned(request: Outgoing, signed: Outgoing, before: Outgoing): Outgoi
     body: request.body === signed.body ? before.body : request.body,
     headers: pickHeaders(headers),
   };
+}
+
+function withHeader(request: Outgoing, [name, value]: Entry<string>): Outgoing {
+  const copy = Object.assign({}, request);
+  copy.headers = Object.assign({}, request.headers);
+  copy.headers[name] = value;
+  return copy;
 }
 
 /** Adds the credentials that a hop's origin may get, and answers a 401 once in a call. */
@@ -52,9 +61,11 @@ export function withAuth(next: Step): Step {
       lastUnsigned = plain;
       return signed;
     }
-    if (terms.settings.plugins.length) signed.signing = { auth, before, renew };
+    const outgoing = terms.settings.plugins.length
+      ? copyWith(signed, { signing: { auth, before, renew } })
+      : signed;
 
-    const response = await next(signed, scope, terms);
+    const response = await next(outgoing, scope, terms);
     if (response.status !== 401 || hasReplayed) return response;
     const wantsReplay = await auth.onUnauthorized?.(lastSigned, response);
     if (!wantsReplay || !canResend(before.body)) return response;
@@ -65,17 +76,20 @@ export function withAuth(next: Step): Step {
 
   return (request, scope, terms) => {
     const { origins, callOptions } = terms;
-    const origin = originOf(request.url);
-    const { auth, headers } = origins.settingsFor(origin);
+    const isTrusted = origins.trusts(request.url);
+    const { auth, headers } = isTrusted
+      ? origins.trustedSettings
+      : origins.settingsFor(originOf(request.url));
     const basic = origins.base?.basic;
-    if (basic && auth !== false && headers.authorization !== null && origins.isTrusted(origin))
+    if (basic && auth !== false && headers.authorization !== null && isTrusted)
       request = { ...request, headers: { authorization: basic, ...request.headers } };
     // A header from `configureRequest` beats a default authenticator, but not the call's own.
     if (!auth || (request.isAuthorized && auth !== callOptions.auth)) return next(request, scope, terms);
-    const fixed = terms.settings.plugins.length ? undefined : fixedHeaderOf(auth);
+    const fixed = fixedHeaderOf(auth);
     if (!fixed) return sendSigned(auth, request, scope, terms);
-    const signed = Object.assign({}, request.headers);
-    signed[fixed[0]] = fixed[1];
-    return next({ ...request, headers: signed }, scope, terms);
+    const signed = withHeader(request, fixed);
+    if (terms.settings.plugins.length)
+      signed.signing = { auth, before: request, renew: async (later) => withHeader(later, fixed) };
+    return next(signed, scope, terms);
   };
 }

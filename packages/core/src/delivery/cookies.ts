@@ -1,11 +1,13 @@
 import { UsageError } from "../errors.js";
+import type { CookieJar } from "../options/options.js";
 import type { Settings } from "../options/settings.js";
 import { mergeEntries, namesOf, type Entry } from "../support/entries.js";
 import { isToken } from "../support/headers.js";
 import { originOf } from "../support/url.js";
 import { textOf } from "../support/values.js";
+import type { WireResponse } from "../wire.js";
 import { splitPair, type CallCookies } from "./call-cookies.js";
-import type { Outgoing, Step } from "./step.js";
+import type { Outgoing, Step, Terms } from "./step.js";
 
 function splitCookies(header = ""): Entry<string>[] {
   return header
@@ -43,21 +45,31 @@ async function addCookies(
   return { ...request, headers };
 }
 
-/** Sends cookies with each hop, and keeps in `set` those that it is answered with. */
-export function withCookies(next: Step, set: CallCookies): Step {
-  return async (request, scope, terms) => {
-    const { url } = request;
-    const { cookies, cookieJar } = terms.origins.trustedSettings;
-    if (cookies.length || cookieJar || !set.isEmpty)
-      request = await addCookies(request, terms.origins.settingsFor(originOf(url)), set);
+async function tellJar(jar: CookieJar, lines: string[], url: string): Promise<void> {
+  for (const line of lines) await jar.setCookie(line, url, { ignoreError: true });
+}
 
-    const response = await next(request, scope, terms);
-    const lines = response.headers["set-cookie"];
-    if (!lines) return response;
-    for (const line of [lines].flat()) {
-      set.store(line, url);
-      await cookieJar?.setCookie(line, url, { ignoreError: true });
-    }
-    return response;
+/** Keeps the cookies that a response to `url` sets. Only a jar has to be waited for. */
+export function keepCookies(
+  response: WireResponse,
+  url: string,
+  set: CallCookies,
+  { origins }: Terms,
+): Promise<void> | undefined {
+  const header = response.headers["set-cookie"];
+  if (!header) return undefined;
+  const lines = [header].flat();
+  for (const line of lines) set.store(line, url);
+  const { cookieJar } = origins.trustedSettings;
+  return cookieJar && tellJar(cookieJar, lines, url);
+}
+
+/** Sends cookies with each hop. `set` are those that servers have set during the call. */
+export function withCookies(next: Step, set: CallCookies): Step {
+  return (request, scope, terms) => {
+    const { cookies, cookieJar } = terms.origins.trustedSettings;
+    if (!cookies.length && !cookieJar && set.isEmpty) return next(request, scope, terms);
+    const settings = terms.origins.settingsFor(originOf(request.url));
+    return addCookies(request, settings, set).then((withThem) => next(withThem, scope, terms));
   };
 }

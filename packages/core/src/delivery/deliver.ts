@@ -10,5 +10,6 @@ import type { Step } from "./step.js";
 
 /** The way of one call's request, from the outside in. `cookies` collects those that servers set. */
 export function newDelivery(cookies: CallCookies): Step {
-  return withRetries(withCallbacks(withRedirects(withCookies(withAuth(withPlugins(exchanges())), cookies))));
+  const hop = withCookies(withAuth(withPlugins(exchanges())), cookies);
+  return withRetries(withCallbacks(withRedirects(hop, cookies)));
 }

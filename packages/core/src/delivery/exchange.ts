@@ -24,28 +24,60 @@ function setLength({ method, headers, body }: WireRequest): number | undefined {
   return size;
 }
 
-/** Ties a body that is still arriving to its exchange. `finish` ends that exchange in good order. */
-function receive(
-  response: WireResponse,
-  scope: Scope,
-  named: (error: unknown) => unknown,
-  finish: () => void,
-): WireResponse {
+/** An exchange that is under way. */
+interface Exchange {
+  request: WireRequest;
+  scope: Scope;
+  terms: Terms;
+  /** The lifetime of an upload that is streamed. */
+  sending: Scope | undefined;
+}
+
+function named(error: unknown, { request, scope, terms }: Exchange): unknown {
+  const reason = scope.aborted ? scope.reason : toNetworkError(error, request);
+  if (!terms.isDetached) claim(reason, terms.trail);
+  return reason;
+}
+
+/** The exchange is over when its response is. An upload that is still going on is then of no use. */
+function finish({ scope, sending }: Exchange): void {
+  if (sending && !sending.ended) scope.abort();
+  else scope.end();
+}
+
+/** Streams the request's body if it must be, and gives that upload's lifetime. */
+function startUpload(
+  { request, scope, terms }: Exchange,
+  size: number | undefined,
+  uploaded?: Meter,
+): Scope | undefined {
+  const { onUploadProgress } = terms.settings;
+  // Browsers cannot stream an upload, so there its progress is known only at the end.
+  if (!isSource(request.body) && (!onUploadProgress || inBrowser())) return undefined;
+  const sending = new Scope(scope);
+  const report = (loaded: number): void => uploaded?.report(onUploadProgress, loaded, size);
+  request.body = upload(request.body!, size, report, sending, terms.callScope);
+  return sending;
+}
+
+/** Ties a body that is still arriving to its exchange. */
+function receive(response: WireResponse, exchange: Exchange): WireResponse {
+  const { scope } = exchange;
   const receiving = new Scope(scope);
-  const body = watch(response.body as Source, receiving, { error: named });
+  const body = watch(response.body as Source, receiving, { error: (error) => named(error, exchange) });
   scope.throwIfAborted();
   receiving.onEnd(() => {
-    if (!receiving.aborted) return finish();
+    if (!receiving.aborted) return finish(exchange);
     if (!response.cancel) return scope.abort();
     // An adapter's own `cancel` can keep the connection, which an abort never does.
     if (!scope.ended) response.cancel();
-    finish();
+    finish(exchange);
   });
   return Object.assign({}, response, { body, cancel: () => receiving.abort() });
 }
 
 /** One `send`, with the adapter's failures named and its connection tied to the scope. */
-export async function exchange(
+export async function sendOnce(
   outgoing: Outgoing,
   parent: Scope,
   terms: Terms,
@@ -57,50 +89,31 @@ export async function exchange(
   if (isBare) Object.assign(request, { bare: true, keepCoding: undefined });
   terms.trail.sent = request;
 
-  const { body } = request;
+  const exchange: Exchange = { request, scope, terms, sending: undefined };
   const size = setLength(request);
-  const { onUploadProgress } = terms.settings;
-  const report = (loaded: number): void => uploaded?.report(onUploadProgress, loaded, size);
-  let sending: Scope | undefined;
-  // Browsers cannot stream an upload, so there its progress is known only at the end.
-  if (body && (isSource(body) || (onUploadProgress && !inBrowser()))) {
-    sending = new Scope(scope);
-    request.body = upload(body, size, report, sending, terms.callScope);
-  }
-
-  function named(error: unknown): unknown {
-    const reason = scope.aborted ? scope.reason : toNetworkError(error, request);
-    if (!terms.isDetached) claim(reason, terms.trail);
-    return reason;
-  }
-
-  /** The exchange is over when its response is. An upload that is still going on is then of no use. */
-  function finish(): void {
-    if (sending && !sending.ended) scope.abort();
-    else scope.end();
-  }
+  if (outgoing.body) exchange.sending = startUpload(exchange, size, uploaded);
 
   let response: WireResponse;
   try {
     response = await terms.send(request);
   } catch (error) {
-    const reason = named(error);
+    const reason = named(error, exchange);
     scope.abort();
     throw reason;
   }
   if (!response?.status || !response.headers)
     throw new UsageError("the adapter's send() must resolve to { status, headers, body }.");
   if (response.cancel) scope.onAbort(() => response.cancel!());
-  if (body && !sending) report(size ?? 0);
+  if (outgoing.body && !exchange.sending) uploaded?.report(terms.settings.onUploadProgress, size ?? 0, size);
 
-  if (response.body && !isBytes(response.body)) return receive(response, scope, named, finish);
+  if (response.body && !isBytes(response.body)) return receive(response, exchange);
   scope.throwIfAborted();
-  finish();
+  finish(exchange);
   return response;
 }
 
 /** The last step. */
 export function exchanges(): Step {
   const state = { uploaded: new Meter() };
-  return (request, scope, terms) => exchange(request, scope, terms, state);
+  return (request, scope, terms) => sendOnce(request, scope, terms, state);
 }

@@ -1,15 +1,16 @@
 import { UsageError } from "../errors.js";
-import type { ExchangeInfo, RequestHead } from "../plugin.js";
+import { templateOf } from "../path/target.js";
+import type { ExchangeInfo, RequestHead, ResendReason } from "../plugin.js";
 import { canResend } from "../request/sources.js";
 import { isSource } from "../support/chunks.js";
 import { inBrowser } from "../support/runtime.js";
 import type { Scope } from "../support/scope.js";
 import { maskedUrl } from "../support/shown-params.js";
 import { originOf } from "../support/url.js";
-import type { Connection, WireRequest, WireResponse } from "../wire.js";
+import type { Authenticator, Connection, WireRequest, WireResponse } from "../wire.js";
 import { attemptOf, type Attempt } from "./attempt.js";
 import { detached, toCallsError } from "./detached.js";
-import type { Outgoing, Step, Terms } from "./step.js";
+import type { Outgoing, Signing, Step, Terms } from "./step.js";
 import { checkAnswer, fromWire, scopeFor, toWire } from "./wire-request.js";
 
 const WHO = "a plug-in";
@@ -56,97 +57,152 @@ function connectionOf(request: WireRequest, terms: Terms): Connection {
   return isOpaque ? { ...connection, isOpaque } : connection;
 }
 
-/** Holds the one member of `info` that changes. In an object literal, a getter would slow every exchange. */
-class Sending {
-  readonly #latest: () => Outgoing | undefined;
+const NO_CONTEXT = /* @__PURE__ */ Object.freeze({});
 
-  constructor(latest: () => Outgoing | undefined) {
-    this.#latest = latest;
+/** One exchange's way through the plug-ins. */
+interface Run {
+  readonly send: Step;
+  /** How many of this call's exchanges have reached each plug-in. */
+  readonly counts: number[];
+  readonly attempt: Attempt;
+  readonly signing: Signing | undefined;
+  readonly template: string;
+  readonly beforeAuth: RequestHead;
+  /** The request that the transport got last. */
+  sent?: Outgoing;
+}
+
+/** The members of `info` that a plug-in's turn decides. */
+type Turn = Pick<ExchangeInfo, "resends" | "connection" | "authenticate" | "detach">;
+
+/** A class, since in an object literal the getter would slow every exchange. */
+class Info implements ExchangeInfo {
+  readonly #run: Run;
+  readonly template: string;
+  readonly resends: number;
+  readonly resendReason?: ResendReason;
+  readonly deadline: number;
+  readonly context: ExchangeInfo["context"];
+  readonly canResend: boolean;
+  readonly auth?: Authenticator;
+  readonly beforeAuth: RequestHead;
+  readonly connection: ExchangeInfo["connection"];
+  readonly maskUrl: ExchangeInfo["maskUrl"];
+  readonly authenticate: ExchangeInfo["authenticate"];
+  readonly detach: ExchangeInfo["detach"];
+  readonly endRetries: ExchangeInfo["endRetries"];
+
+  constructor(run: Run, request: Outgoing, { settings, deadline }: Terms, turn: Turn) {
+    this.#run = run;
+    this.template = run.template;
+    this.resends = turn.resends;
+    // A middleware's second `next`, or an interceptor's replay, gives no reason of its own.
+    this.resendReason = request.resendReason ?? (turn.resends ? "retry" : undefined);
+    this.deadline = deadline;
+    this.context = settings.context ?? NO_CONTEXT;
+    this.canResend = canResend(request.body);
+    this.auth = run.signing?.auth;
+    this.beforeAuth = run.beforeAuth;
+    this.connection = turn.connection;
+    this.maskUrl = (url) => maskedUrl(url, settings);
+    this.authenticate = turn.authenticate;
+    this.detach = turn.detach;
+    this.endRetries = () => void (run.attempt.isLast = true);
   }
 
   get sent(): RequestHead | undefined {
-    const request = this.#latest();
-    return request && headOf(request);
+    return this.#run.sent && headOf(this.#run.sent);
   }
 }
 
-const NO_CONTEXT = /* @__PURE__ */ Object.freeze({});
+/** Gives a request to the plug-in at `index`, or past the last one, to the transport. */
+function runFrom(
+  index: number,
+  run: Run,
+  request: Outgoing,
+  scope: Scope,
+  terms: Terms,
+): Promise<WireResponse> {
+  const { send, counts, signing } = run;
+  const plugin = terms.settings.plugins[index];
+  if (!plugin) {
+    run.sent = request;
+    return attemptOf(scope).limit ? sendTimed(send, request, scope, terms) : send(request, scope, terms);
+  }
 
-/** Runs the plug-ins around each exchange. */
-export function withPlugins(send: Step): Step {
-  /** How many of this call's exchanges have reached each plug-in. */
-  const counts: number[] = [];
+  let hasSent = false;
+  function forward(changed: WireRequest, inner: Scope, innerTerms: Terms): Promise<WireResponse> {
+    let outgoing = fromWire(changed, request);
+    if (outgoing.url !== request.url && originOf(outgoing.url) !== originOf(request.url))
+      throw new UsageError(
+        `${WHO} moved the request, with its credentials, to ${originOf(outgoing.url)}. Use middleware.`,
+      );
+    if (hasSent) outgoing = { ...outgoing, resendReason: "plugin" };
+    hasSent = true;
+    return inner.race(runFrom(index + 1, run, outgoing, inner, innerTerms), toAnswer);
+  }
 
-  async function run(first: Outgoing, firstScope: Scope, callTerms: Terms): Promise<WireResponse> {
-    const { plugins, context = NO_CONTEXT } = callTerms.settings;
-    const { signing } = first;
-    const attempt = attemptOf(firstScope);
-    const template = callTerms.template();
-    const beforeAuth = headOf(signing?.before ?? first);
-    let sent: Outgoing | undefined;
-
-    async function runFrom(
-      index: number,
-      request: Outgoing,
-      scope: Scope,
-      terms: Terms,
-    ): Promise<WireResponse> {
-      const plugin = plugins[index];
-      if (!plugin) {
-        sent = request;
-        return attemptOf(scope).limit ? sendTimed(send, request, scope, terms) : send(request, scope, terms);
-      }
-
-      let hasSent = false;
-      function forward(changed: WireRequest, inner: Scope, innerTerms: Terms): Promise<WireResponse> {
-        const outgoing = fromWire(changed, request);
-        if (originOf(outgoing.url) !== originOf(request.url))
-          throw new UsageError(
-            `${WHO} moved the request, with its credentials, to ${originOf(outgoing.url)}. Use middleware.`,
-          );
-        if (hasSent) outgoing.resendReason = "plugin";
-        hasSent = true;
-        return inner.race(runFrom(index + 1, outgoing, inner, innerTerms));
-      }
-
-      const resends = counts[index] ?? 0;
-      counts[index] = resends + 1;
-      const given = toWire(request, scope, terms);
-      const info: ExchangeInfo = Object.assign(new Sending(() => sent), {
-        template,
-        resends,
-        // A middleware's second `next`, or an interceptor's replay, gives no reason of its own.
-        resendReason: request.resendReason ?? (resends ? "retry" : undefined),
-        deadline: terms.deadline,
-        context,
-        canResend: canResend(request.body),
-        auth: signing?.auth,
-        beforeAuth,
-        maskUrl: (url) => maskedUrl(url, terms.settings),
-        connection: () => connectionOf(given, terms),
-        authenticate: async (changed) =>
-          signing ? toWire(await signing.renew(fromWire(changed, request), scope), scope, terms) : changed,
-        detach: (changed, signal) =>
-          detached((inner, innerTerms) => forward(changed, inner, innerTerms), signal, terms),
-        endRetries: () => void (attempt.isLast = true),
-      } satisfies Omit<ExchangeInfo, "sent">);
-      const next = async (changed: WireRequest): Promise<WireResponse> =>
-        await forward(changed, scopeFor(changed, given, scope, WHO), terms);
-      return checkAnswer(await plugin.exchange(given, next, info), WHO);
-    }
-
-    attempt.pause();
+  function next(changed: WireRequest): Promise<WireResponse> {
     try {
-      return await runFrom(0, first, firstScope, callTerms);
+      return forward(changed, scopeFor(changed, given, scope, WHO), terms);
     } catch (error) {
-      throw toCallsError(error, attempt);
-    } finally {
-      attempt.resume();
+      return Promise.reject(error);
     }
   }
 
+  const resends = counts[index] ?? 0;
+  counts[index] = resends + 1;
+  const given = toWire(request, scope, terms);
+  const info = new Info(run, request, terms, {
+    resends,
+    connection: () => connectionOf(given, terms),
+    authenticate: async (changed) =>
+      signing ? toWire(await signing.renew(fromWire(changed, request), scope), scope, terms) : changed,
+    detach: (changed, signal) =>
+      detached((inner, innerTerms) => forward(changed, inner, innerTerms), signal, terms),
+  });
+  return Promise.resolve(plugin.exchange(given, next, info));
+}
+
+function toAnswer(response: WireResponse): WireResponse {
+  return checkAnswer(response, WHO);
+}
+
+async function runPlugins(
+  send: Step,
+  counts: number[],
+  request: Outgoing,
+  scope: Scope,
+  terms: Terms,
+): Promise<WireResponse> {
+  const { signing } = request;
+  const attempt = attemptOf(scope);
+  const beforeAuth = headOf(signing?.before ?? request);
+  const run: Run = {
+    send,
+    counts,
+    attempt,
+    signing,
+    template: templateOf(terms.node),
+    beforeAuth,
+    sent: undefined,
+  };
+  attempt.pause();
+  try {
+    return toAnswer(await runFrom(0, run, request, scope, terms));
+  } catch (error) {
+    throw toCallsError(error, attempt);
+  } finally {
+    attempt.resume();
+  }
+}
+
+/** Runs the plug-ins around each exchange. */
+export function withPlugins(send: Step): Step {
+  let counts: number[] | undefined;
   return (request, scope, terms) => {
     const { plugins, isTokenCall } = terms.settings;
-    return plugins.length && !isTokenCall ? run(request, scope, terms) : send(request, scope, terms);
+    if (!plugins.length || isTokenCall) return send(request, scope, terms);
+    return runPlugins(send, (counts ??= []), request, scope, terms);
   };
 }

@@ -6,6 +6,8 @@ import { discard } from "../response/headers.js";
 import { harmlessHeaders, pickHeaders } from "../support/headers.js";
 import { escapeBytes, httpUrl, originOf, withoutUserinfo } from "../support/url.js";
 import type { WireResponse } from "../wire.js";
+import type { CallCookies } from "./call-cookies.js";
+import { keepCookies } from "./cookies.js";
 import type { Outgoing, Step } from "./step.js";
 
 const DEFAULT_LIMIT = 20;
@@ -55,17 +57,19 @@ function follow(request: Outgoing, status: number, location: string): Outgoing {
   return { ...request, url };
 }
 
-/** Follows redirects as the Fetch standard does, under the origin rule. */
-export function withRedirects(next: Step): Step {
+/** Follows redirects as the Fetch standard does, under the origin rule, and keeps in `cookies` what each hop sets. */
+export function withRedirects(next: Step, cookies: CallCookies): Step {
   return async (request, scope, terms) => {
     const { settings, origins, trail } = terms;
     const { redirects = DEFAULT_LIMIT } = settings;
-    const from = originOf(request.url);
+    const firstUrl = request.url;
     for (let count = 0; ; count++) {
-      const hop = count ? confine(request, from, origins) : request;
+      const hop = count ? confine(request, originOf(firstUrl), origins) : request;
       trail.method = hop.method;
       trail.url = hop.url;
       const response = await next(hop, scope, terms);
+      const keeping = keepCookies(response, hop.url, cookies, terms);
+      if (keeping) await keeping;
       const { status } = response;
       if (!redirects || !isRedirectStatus(status) || !headerOf(response, "location")) {
         trail.url = response.url ?? trail.url;

@@ -7,84 +7,64 @@ import { claim } from "../support/claim.js";
 import type { WireResponse } from "../wire.js";
 import { Attempt } from "./attempt.js";
 import { downloadCounter, Meter } from "./progress.js";
-import { askHooks, shownResponse } from "./retry-hooks.js";
-import { delayAfterError, delayAfterResponse } from "./retry-rules.js";
-import type { Outgoing, Step, Terms } from "./step.js";
+import { askAfterError, askAfterResponse } from "./retry-hooks.js";
+import { delayAfterResponse } from "./retry-rules.js";
+import type { Step, Terms } from "./step.js";
 
-type Outcome = { response: WireResponse } | { retryIn: number };
+/** Reads a response's body, unless the caller is to. A whole one that is at hand costs no promise. */
+function readBody(
+  response: WireResponse,
+  terms: Terms,
+  downloaded: Meter,
+): Uint8Array | Promise<Uint8Array> | undefined {
+  const { settings, accepts, trail } = terms;
+  const isAccepted = isSuccess(response, accepts);
+  if (settings.as === "response" || (isAccepted && isStreamed(settings))) return undefined;
+  if (!hasBody(response, trail.method)) {
+    discard(response);
+    return NO_BYTES;
+  }
+  if (!isAccepted) return bufferErrorBody(response);
+  const { maxResponseSize = DEFAULT_MAX_RESPONSE_SIZE } = settings;
+  return bufferBody(response, maxResponseSize, downloadCounter(response, settings, downloaded));
+}
 
 /** Makes attempts until one gives the call's response. A buffered body is read here, so a cut one is retried too. */
 export function withRetries(next: Step): Step {
   const downloaded = new Meter();
 
-  function readBody(
-    response: WireResponse,
-    { settings, accepts, trail }: Terms,
-  ): Uint8Array | Promise<Uint8Array> {
-    if (!hasBody(response, trail.method)) {
-      discard(response);
-      return NO_BYTES;
-    }
-    if (!isSuccess(response, accepts)) return bufferErrorBody(response);
-    const { maxResponseSize = DEFAULT_MAX_RESPONSE_SIZE } = settings;
-    return bufferBody(response, maxResponseSize, downloadCounter(response, settings, downloaded));
-  }
-
-  async function tryOnce(request: Outgoing, attempt: Attempt, terms: Terms, count: number): Promise<Outcome> {
-    const { settings } = terms;
-    const response = await next(request, attempt, terms);
-    const hasHooks = !!(settings.retry?.when ?? settings.retry?.onRetry);
-    // The hooks see the body, so for them it is read first.
-    let retryIn =
-      attempt.isLast || hasHooks ? undefined : delayAfterResponse(response, request, count, terms);
-    let whole = response;
-    if (retryIn === undefined) {
-      terms.trail.response = response;
-      if (settings.as === "response" || (isStreamed(settings) && isSuccess(response, terms.accepts)))
-        attempt.stopLimit();
-      else {
-        const read = readBody(response, terms);
-        const body = isBytes(read) ? read : await read;
-        attempt.end();
-        if (body !== response.body) whole = { ...response, body };
-      }
-    }
-    if (hasHooks && !attempt.isLast) {
-      const delayIf = (verdict?: boolean): number | undefined =>
-        delayAfterResponse(whole, request, count, terms, verdict);
-      retryIn = await askHooks(
-        request,
-        count,
-        { response: shownResponse(whole, terms) },
-        settings.retry!,
-        delayIf,
-      );
-    }
-    if (retryIn === undefined) return { response: whole };
-    discard(whole);
-    return { retryIn };
-  }
-
   return async (request, scope, terms) => {
+    const { retry } = terms.settings;
+    const hasHooks = !!(retry?.when ?? retry?.onRetry);
     for (let count = 1; ; count++) {
       scope.throwIfAborted();
       terms.trail.response = undefined;
-      const attempt = new Attempt(scope, terms.settings.retry?.attemptTimeout);
+      const attempt = new Attempt(scope, retry?.attemptTimeout);
       let retryIn: number | undefined;
       try {
-        const outcome = await attempt.race(tryOnce(request, attempt, terms, count));
-        if ("response" in outcome) return outcome.response;
-        retryIn = outcome.retryIn;
+        let response = await attempt.race(next(request, attempt, terms));
+        // The hooks see the body, so for them it is read first.
+        if (!attempt.isLast && !hasHooks) retryIn = delayAfterResponse(response, request, count, terms);
+        if (retryIn === undefined) {
+          terms.trail.response = response;
+          const read = readBody(response, terms, downloaded);
+          const body = !read || isBytes(read) ? read : await attempt.race(read);
+          if (body) attempt.end();
+          else attempt.stopLimit();
+          if (body && body !== response.body) response = { ...response, body };
+        }
+        if (hasHooks && !attempt.isLast)
+          retryIn = await scope.race(askAfterResponse(response, request, count, terms));
+        if (retryIn === undefined) return response;
+        discard(response);
       } catch (error) {
         // While the call lasts, only its own time limit aborts an attempt.
         const timedOut = attempt.aborted;
         attempt.abort();
         if (scope.ended || attempt.isLast) throw error;
-        const delayIf = (verdict?: boolean): number | undefined =>
-          delayAfterError(error, timedOut, request, count, terms, verdict);
         const isOutage = (timedOut || error instanceof NetworkError) && claim(error, terms.trail);
         retryIn = isOutage
-          ? await askHooks(request, count, { error }, terms.settings.retry ?? {}, delayIf)
+          ? await scope.race(askAfterError(error, timedOut, request, count, terms))
           : undefined;
         if (retryIn === undefined) throw error;
       }

@@ -1,6 +1,7 @@
 import type { Layer } from "../options/layer.js";
 import type { Origins } from "../options/origins.js";
 import type { Settings } from "../options/settings.js";
+import type { Target } from "../path/target.js";
 import type { ResendReason } from "../plugin.js";
 import type { BuiltRequest } from "../request/build.js";
 import type { Scope } from "../support/scope.js";
@@ -49,7 +50,8 @@ export interface Terms {
   readonly callScope: Scope;
   /** When `timeout` passes, in epoch milliseconds. */
   readonly deadline: number;
-  readonly template: () => string;
+  /** The node whose template names the call. For a page, it is the first page's. */
+  readonly node: Target;
   readonly trail: Trail;
   /** True for an exchange that no one call owns, whose errors are left for each call to name. */
   readonly isDetached?: boolean;

@@ -8,7 +8,7 @@ import { isSource } from "../support/chunks.js";
 import { recheckHeaders, withSpellings, type HeaderNames } from "../support/headers.js";
 import { checkMethod } from "../support/methods.js";
 import { Scope } from "../support/scope.js";
-import { httpUrl, originOf, withoutUserinfo } from "../support/url.js";
+import { httpUrl, withoutUserinfo } from "../support/url.js";
 import { kindOf } from "../support/values.js";
 import type { WireBody, WireRequest, WireResponse } from "../wire.js";
 import type { Outgoing, Terms } from "./step.js";
@@ -50,7 +50,7 @@ class Wire implements WireRequest {
     const keepCoding = keepCodingOf(settings);
     if (keepCoding) this.keepCoding = keepCoding;
     this.streamed = isStreamed(settings);
-    this.trusted = origins.isTrusted(originOf(request.url));
+    this.trusted = origins.trusts(request.url);
     this.maxResponseSize = settings.maxResponseSize ?? DEFAULT_MAX_RESPONSE_SIZE;
     this.onAbort = (callback) => scope.onAbort(callback);
     Object.defineProperty(this, "signal", Wire.#SIGNAL);
@@ -75,8 +75,31 @@ function checkBody(body: unknown): WireBody | undefined {
   return checked;
 }
 
-/** Takes back what a callback has changed, under the checks that a call's own values pass. */
+function hasSameHeaders({ headers }: BuiltRequest, before: Outgoing): boolean {
+  let count = 0;
+  for (const name in headers) {
+    if (headers[name] !== before.headers[name] || headers[name] === undefined) return false;
+    count++;
+  }
+  return count === Object.keys(before.headers).length;
+}
+
+/** Most callbacks only look. A `transport` is a copy, so whether it was changed cannot be told. */
+function isUnchanged(changed: BuiltRequest, request: Outgoing): boolean {
+  return (
+    changed.url === request.url &&
+    changed.method === request.method &&
+    changed.body === request.body &&
+    changed.headerNames === request.headerNames &&
+    !changed.transport &&
+    !request.transport &&
+    hasSameHeaders(changed, request)
+  );
+}
+
+/** Takes back what a callback has changed, under the checks that a call's own values pass. With no change, it gives `request` itself. */
 export function fromWire(changed: BuiltRequest, request: Outgoing): Outgoing {
+  if (isUnchanged(changed, request)) return request;
   const method = changed.method === request.method ? request.method : checkMethod(changed.method);
   const url = changed.url === request.url ? request.url : checkUrl(changed.url);
   const body = changed.body === request.body ? request.body : checkBody(changed.body);

@@ -39,10 +39,14 @@ const TRANSPORT_NAMES = [
   "adapter",
 ];
 
-function mendFor(name: string): string | undefined {
+function listOptions(_: string, rules: Rules): string {
+  return `The options are ${Object.keys(rules).join(", ")}.`;
+}
+
+function mendFor(name: string, rules: Rules): string {
   if (TRANSPORT_NAMES.includes(name)) return `Use transport: { ${name} }.`;
   const ours = OTHER_NAMES.find(([, theirs]) => theirs.includes(name))?.[0];
-  return ours && `Use ${ours}.`;
+  return ours ? `Use ${ours}.` : listOptions(name, rules);
 }
 
 function either(first: Rule, second: Rule): Rule {
@@ -86,7 +90,10 @@ function clientRules(): Rules {
     fields: NAMED_VALUES,
     cookies: NAMED_VALUES,
     context: NAMED_VALUES,
-    json: shape({ bigIntegers: oneOf("bigint", "string", "number"), reviver: CALLBACK, replacer: CALLBACK }),
+    json: shape(
+      { bigIntegers: oneOf("bigint", "string", "number"), reviver: CALLBACK, replacer: CALLBACK },
+      listOptions,
+    ),
     serializers: listOf(
       rule(
         "{ types, parse, serialize }",
@@ -97,16 +104,19 @@ function clientRules(): Rules {
     idleTimeout: either(TIME, off),
     retry: either(
       either(COUNT, off),
-      shape({
-        limit: COUNT,
-        methods: texts,
-        statuses: listOf(COUNT),
-        delay: CALLBACK,
-        maxDelay: COUNT,
-        attemptTimeout: TIME,
-        when: CALLBACK,
-        onRetry: CALLBACK,
-      }),
+      shape(
+        {
+          limit: COUNT,
+          methods: texts,
+          statuses: listOf(COUNT),
+          delay: CALLBACK,
+          maxDelay: COUNT,
+          attemptTimeout: TIME,
+          when: CALLBACK,
+          onRetry: CALLBACK,
+        },
+        listOptions,
+      ),
     ),
     redirects: COUNT,
     validateStatus: CALLBACK,

@@ -6,13 +6,11 @@ import type { WireResponse } from "../wire.js";
 import type { Options, RetryOptions } from "./options.js";
 import { checkOptions, NAMED_VALUES, type Mend, type Rules } from "./rules.js";
 
-/** The options that merge by name and keep their order. */
-export const LISTS = ["params", "fields", "segments", "cookies"] as const;
-
 /** Marks the options of an authenticator's own call. It is registered, since the client may be of another copy. */
 export const TOKEN_CALL = /* @__PURE__ */ Symbol.for("restproxy.tokenCall");
 
-type Lists = { [Name in (typeof LISTS)[number]]?: Entry[] };
+/** The options that merge by name and keep their order. */
+type Lists = { [Name in "params" | "fields" | "segments" | "cookies"]?: Entry[] };
 
 /** Changes parsed JSON. `hasBigIntegers` spares most bodies a walk. */
 export type Revision = (value: unknown, status: number, hasBigIntegers: boolean) => unknown;

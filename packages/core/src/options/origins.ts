@@ -1,5 +1,6 @@
 import type { AbsoluteUrl } from "../support/absolute-url.js";
 import { checkHeaders, harmlessHeaders, isHarmlessHeader } from "../support/headers.js";
+import { originOf } from "../support/url.js";
 import type { WireRequest } from "../wire.js";
 import type { Layer } from "./layer.js";
 import { mergeLayers, type Settings } from "./settings.js";
@@ -11,6 +12,8 @@ export class Origins {
   readonly layers: Layer[];
   /** Every layer merged, which is what a trusted origin gets. */
   readonly trustedSettings: Settings;
+  #latestUrl = "";
+  #isLatestTrusted = false;
 
   constructor(base: AbsoluteUrl | undefined, layers: Layer[], merged = mergeLayers(layers)) {
     this.base = base;
@@ -23,6 +26,13 @@ export class Origins {
     if (origin === home || this.trustedSettings.trustedOrigins?.includes(origin)) return true;
     const hasDefaultPort = !/:\d+$/.test(origin);
     return hasDefaultPort && origin === home?.replace("http:", "https:");
+  }
+
+  /** The same for a URL. Several steps ask this of the same one. */
+  trusts(url: string): boolean {
+    if (url !== this.#latestUrl) this.#isLatestTrusted = this.isTrusted(originOf(url));
+    this.#latestUrl = url;
+    return this.#isLatestTrusted;
   }
 
   /** The settings that may go to an origin. */

@@ -16,8 +16,8 @@ export interface Rule {
 
 export type Rules = Record<string, Rule>;
 
-/** Says what to write in place of an unknown option, if it can. */
-export type Mend = (name: string) => string | undefined;
+/** Says what to write in place of an unknown option. */
+export type Mend = (name: string, rules: Rules) => string;
 
 export function rule(expected: string, test: Rule["test"], describe = kindOf): Rule {
   return { expected, test, describe };
@@ -28,8 +28,8 @@ export function oneOf(...values: unknown[]): Rule {
 }
 
 /** An object with options of its own. A bad one among them throws, with its full name. */
-export function shape(rules: Rules): Rule {
-  return rule("an object", (value, name) => checkOptions(value, rules, undefined, `${name}.`));
+export function shape(rules: Rules, mendFor?: Mend): Rule {
+  return rule("an object", (value, name) => checkOptions(value, rules, mendFor, `${name}.`));
 }
 
 export const CALLBACK = /* @__PURE__ */ rule("a function", isFunction);
@@ -70,9 +70,7 @@ export function checkOptions(
   if (!isRecord(options)) return false;
   for (const name in options) {
     if (!Object.hasOwn(rules, name))
-      throw new UsageError(
-        `unknown option "${prefix}${name}". ${mendFor?.(name) ?? `Use ${Object.keys(rules).join(", ")}.`}`,
-      );
+      throw new UsageError(`unknown option "${prefix}${name}". ${mendFor?.(name, rules) ?? ""}`);
     const value = options[name];
     const { expected, test, describe } = rules[name]!;
     if (value !== undefined && !test(value, name))

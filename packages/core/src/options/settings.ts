@@ -2,7 +2,7 @@ import type { Plugin } from "../plugin.js";
 import { mergeEntries, mergeRecords, type Entry } from "../support/entries.js";
 import type { HeaderChanges } from "../support/headers.js";
 import type { Middleware, WireRequest } from "../wire.js";
-import { LISTS, type Layer } from "./layer.js";
+import type { Layer } from "./layer.js";
 
 /** Layers, merged. An option that nobody set is absent: its default stands where it is used. */
 export interface Settings extends Layer {
@@ -36,12 +36,16 @@ function mergeSpellings(defaults: Settings, { headers = {}, headerNames }: Layer
 
 export function mergeSettings(defaults: Settings, layer: Layer): Settings {
   const merged = Object.assign({}, defaults, layer) as Settings;
-  const { headers, transport, context, middleware, plugins, signal } = layer;
+  const { params, fields, segments, cookies, headers, transport, context, middleware, plugins, signal } =
+    layer;
   if (headers) {
     merged.headers = { ...defaults.headers, ...headers };
     merged.headerNames = mergeSpellings(defaults, layer);
   }
-  for (const name of LISTS) if (layer[name]) merged[name] = mergeEntries(layer[name], defaults[name]);
+  if (params) merged.params = mergeEntries(params, defaults.params);
+  if (fields) merged.fields = mergeEntries(fields, defaults.fields);
+  if (segments) merged.segments = mergeEntries(segments, defaults.segments);
+  if (cookies) merged.cookies = mergeEntries(cookies, defaults.cookies);
   if (middleware) merged.middleware = [...defaults.middleware, ...middleware];
   if (signal) merged.signals = [...defaults.signals, signal];
   if (plugins) merged.plugins = [...defaults.plugins, ...plugins];

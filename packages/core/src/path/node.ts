@@ -1,6 +1,6 @@
 import { isMissingValue, isReservedName } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
-import { encodeSegment, joinPath } from "./segments.js";
+import { encodeSegment } from "./segments.js";
 import type { Target } from "./target.js";
 
 type Action = (...args: never[]) => unknown;
@@ -14,9 +14,10 @@ function refuseChange(): never {
   throw new UsageError("a client cannot be changed. Use $with(options), or MockProxy in a test.");
 }
 
-export function withSegment({ route, path, template }: Target, value: unknown, isCallForm: boolean): Target {
+export function withSegment({ route, path, template }: Target, value: unknown, isCallForm?: boolean): Target {
   const segment = encodeSegment(value);
-  return { route, path: joinPath(path, segment), template: joinPath(template, isCallForm ? "{}" : segment) };
+  const slash = path.endsWith("/") ? "" : "/";
+  return { route, path: path + slash + segment, template: template + slash + (isCallForm ? "{}" : segment) };
 }
 
 /** Makes the function that makes nodes. */
@@ -32,18 +33,20 @@ export function nodeFactory(helpers: NodeHelpers): (target: Target) => unknown {
   /** The handler of one node. Its fields are private, so that no logger or inspector can reach their secrets. */
   class Traps implements ProxyHandler<object> {
     readonly #target: Target;
+    /** For a node such as `api.users.get`, whose target is still `api.users`. Most are only called. */
+    readonly #verb?: string;
     /** What a call does in place of adding a segment. */
     readonly #action?: Action;
-    readonly #isVerb: boolean;
 
-    constructor(target: Target, action?: Action, isVerb = false) {
+    constructor(target: Target, verb?: string, action?: Action) {
       this.#target = target;
+      this.#verb = verb;
       this.#action = action;
-      this.#isVerb = isVerb;
     }
 
-    get(_: object, key: string | symbol): unknown {
-      const target = this.#target;
+    get(_: object, key: string | symbol, node: Action): unknown {
+      const target = this.#verb ? withSegment(this.#target, this.#verb) : this.#target;
+      if (VERBS.has(key)) return new Proxy(callable, new Traps(target, key as string));
       const helper = helpers.get(key);
       if (helper) return (...args: never[]) => helper(target, ...args);
       // Inspectors read `constructor.name` without asking.
@@ -52,23 +55,22 @@ export function nodeFactory(helpers: NodeHelpers): (target: Target) => unknown {
       if (isMissingValue(key))
         throw new UsageError(`the path segment "${key}" may be a missing value. Write ("${key}") if not.`);
 
-      const child = withSegment(target, key, false);
-      if (VERBS.has(key)) {
-        const send: Action = (first, options) =>
-          target.route.client.call(target, { method: key.toUpperCase(), first, options });
-        return new Proxy(callable, new Traps(child, send, true));
-      }
-      const invokesVerb = this.#isVerb && (key === "call" || key === "apply" || key === "bind");
-      const action = invokesVerb ? (this.#action![key] as Action).bind(this.#action) : undefined;
-      return new Proxy(callable, new Traps(child, action));
+      const invokesVerb = this.#verb && (key === "call" || key === "apply" || key === "bind");
+      const action = invokesVerb ? (Function.prototype[key] as Action).bind(node) : undefined;
+      return new Proxy(callable, new Traps(withSegment(target, key), undefined, action));
     }
 
     apply(_: object, _this: unknown, args: never[]): unknown {
+      const target = this.#target;
+      const { client } = target.route;
+      if (this.#verb)
+        return client.call(target, { method: this.#verb.toUpperCase(), first: args[0], options: args[1] });
       if (this.#action) return this.#action(...args);
       if (args.length !== 1) throw new UsageError(`a path call takes one segment, not ${args.length}.`);
-      const target = this.#target;
-      const child = target.route.client.grow?.(target, args[0]) ?? withSegment(target, args[0], true);
-      return new Proxy(callable, new Traps(child));
+      return new Proxy(
+        callable,
+        new Traps(client.grow?.(target, args[0]) ?? withSegment(target, args[0], true)),
+      );
     }
 
     set(): never {

@@ -22,8 +22,8 @@ function isMisplacedOption(name: string, value: unknown): boolean {
 
 /** Reads the first argument of `get`, `head` and `delete`, and catches what was meant for another place. */
 export function paramsArgument(params: unknown, target: Target, method: string, name = method): Entry[] {
-  const verb = name.toLowerCase();
   if (!hasEntries(params)) {
+    const verb = name.toLowerCase();
     const place = isPathText(params) ? `$path(${shown(mask(params))})` : "(id)";
     throw new UsageError(
       `${verb}() takes an object of params, not ${kindOf(params)}. Write ${place}.${verb}().`,
@@ -32,7 +32,7 @@ export function paramsArgument(params: unknown, target: Target, method: string, 
   const entries = entriesOf(params);
   for (const [option, value] of entries) {
     if (isMisplacedOption(option, value) && !target.route.client.hasParam?.(target, method, option))
-      throw new UsageError(`${option} is an option. Write ${verb}({}, { ${option} }).`);
+      throw new UsageError(`${option} is an option. Write ${name.toLowerCase()}({}, { ${option} }).`);
   }
   return entries;
 }

@@ -32,10 +32,14 @@ function userAgent(): string | null {
 
 export const USER_AGENT = /* @__PURE__ */ userAgent();
 
-export function acceptHeader({ as, operation, serializers = [] }: Settings): string {
+const JSON_NAMES = "application/json, text/json, text/x-json, text/javascript";
+const USUAL_ACCEPT = "application/json, text/json, text/x-json, text/javascript, */*;q=0.1";
+
+export function acceptHeader({ as, operation, serializers }: Settings): string {
   if (typeof as === "object" && as.accept) return `${as.accept}, application/json;q=0.9, */*;q=0.1`;
   if (operation?.accept) return operation.accept;
-  let types = "application/json, text/json, text/x-json, text/javascript";
+  if (!serializers) return USUAL_ACCEPT;
+  let types = JSON_NAMES;
   for (const serializer of serializers) {
     for (const type of serializer.types) if (!type.startsWith("*")) types += `, ${type}`;
   }

@@ -4,7 +4,7 @@ import type { Layer } from "../options/layer.js";
 import type { Serializer } from "../options/options.js";
 import { findSerializer } from "../options/serializers.js";
 import { keepCodingOf } from "../options/settings.js";
-import { isJsonType, isTextual, JSON_TYPE, mediaType } from "../support/media-type.js";
+import { isJsonType, isTextual, JSON_LABEL, JSON_TYPE, mediaType } from "../support/media-type.js";
 import { need } from "../support/runtime.js";
 import type { WireResponse } from "../wire.js";
 import { isZstd, STILL_ZSTD } from "./coding.js";
@@ -69,7 +69,9 @@ function sniff(text: string, type: string, response: WireResponse, { json, opera
 
 function decodeByType(response: WireResponse, reading: Reading): unknown {
   const bytes = response.body as Uint8Array;
-  const labelled = mediaType(typeOf(response));
+  const label = typeOf(response);
+  // By far the most common, and found here without a parse.
+  const labelled = label === JSON_TYPE || label === JSON_LABEL ? JSON_TYPE : mediaType(label);
   const type = reading.as === "json" && !isJsonType(labelled) ? JSON_TYPE : labelled;
   const isJson = isJsonType(type);
   const serializer = findSerializer(reading.serializers, type);

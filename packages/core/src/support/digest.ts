@@ -1,5 +1,3 @@
-import { isFunction, isObject } from "@restproxy/internal";
-
 /** A hash of 64 bits. It tells texts apart without holding them, and is not meant to resist an attacker. */
 function hash(text: string): string {
   let low = 0;
@@ -11,18 +9,11 @@ function hash(text: string): string {
   return (high >>> 0).toString(36) + (low >>> 0).toString(36);
 }
 
-/** A short text that stands for a value. It walks with a list, so that no depth overflows the stack. */
-export function digest(root: unknown): string {
-  const seen = new Set<unknown>();
-  const values = [root];
-  let text = "";
-  for (const value of values) {
-    // For an object, the place where its members start marks the value's shape.
-    text += `${typeof value} ${isObject(value) ? values.length : String(value)}\0`;
-    if (!isObject(value) || seen.has(value)) continue;
-    seen.add(value);
-    if (isFunction(value.toJSON)) values.push(value.toJSON());
-    else for (const entry of Object.entries(value)) values.push(...entry);
+/** A short text that stands for a value. One that is circular or very deep gets a new text each time. */
+export function digest(value: unknown): string {
+  try {
+    return hash(JSON.stringify([value], (_, member) => (typeof member === "bigint" ? `${member}` : member)));
+  } catch {
+    return `${Math.random()}`;
   }
-  return hash(text);
 }

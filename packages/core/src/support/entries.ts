@@ -33,7 +33,7 @@ export function mergeEntries<Value>(own: Entry<Value>[] = [], defaults: Entry<Va
 }
 
 /** Merges two objects by key. `undefined` leaves a default alone, and `null` removes it. */
-export function mergeRecords(own?: object, defaults?: object): Record<string, unknown> {
+export function mergeRecords(own: object, defaults?: object): Record<string, unknown> {
   const entries = mergeEntries(entriesOf(own), entriesOf(defaults));
   return Object.fromEntries(entries.filter(([, value]) => value !== null));
 }

@@ -9,5 +9,5 @@ export function setMessage(error: Error, message: string): void {
 export function nameCall(error: unknown, method: string, url: string): void {
   if (!(error instanceof RestError) || error.method !== undefined) return;
   Object.assign(error, { method, url });
-  setMessage(error, `${`${method} ${url}`.trim()}: ${error.message}`);
+  setMessage(error, `${method}${url && ` ${url}`}: ${error.message}`);
 }

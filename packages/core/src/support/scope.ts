@@ -1,6 +1,8 @@
 import { abortError, ignore } from "@restproxy/internal";
 import { TimeoutError } from "../errors.js";
 
+const NOBODY: never[] = [];
+
 /**
  * The lifetime of a call, an attempt or an exchange. It ends once, by `end` or by `abort`, and then aborts any
  * child that is still open. It stands in for `AbortController`, which costs more on Node than the rest of a call.
@@ -10,13 +12,15 @@ export class Scope {
   aborted = false;
   reason: unknown;
   readonly parent: Scope | undefined;
-  #callbacks: (() => void)[] = [];
+  /** The children, and the callbacks that wait for the end. */
+  #waiting: (Scope | (() => void))[] = [];
   #controller?: AbortController;
   #timer?: ReturnType<typeof setTimeout>;
 
   constructor(parent?: Scope) {
     this.parent = parent;
-    parent?.onEnd(() => this.abort(parent.reason));
+    if (parent?.ended) this.abort(parent.reason);
+    else if (parent) parent.#waiting.push(this);
   }
 
   get signal(): AbortSignal {
@@ -29,7 +33,7 @@ export class Scope {
 
   onEnd(callback: () => void): void {
     if (this.ended) callback();
-    else this.#callbacks.push(callback);
+    else this.#waiting.push(callback);
   }
 
   onAbort(callback: (reason: unknown) => void): void {
@@ -43,7 +47,12 @@ export class Scope {
     this.ended = true;
     this.stopTimer();
     // The list is emptied, since callbacks hold the call's result, and a request that outlives the call holds its scope.
-    for (const callback of this.#callbacks.splice(0)) callback();
+    const waiting = this.#waiting;
+    this.#waiting = NOBODY;
+    for (const waiter of waiting) {
+      if (typeof waiter === "function") waiter();
+      else waiter.abort(this.reason);
+    }
   }
 
   abort(reason?: unknown): void {
@@ -67,18 +76,23 @@ export class Scope {
   }
 
   stopTimer(): void {
-    clearTimeout(this.#timer);
+    if (this.#timer) clearTimeout(this.#timer);
   }
 
-  /** Settles with `work`, or with the abort if `work` ignores it. */
-  race<Value>(work: Promise<Value>): Promise<Value> {
+  /** Settles with `work`, or with the abort if `work` ignores it. `check` may refuse the value, by throwing. */
+  race<Value>(work: Promise<Value>, check?: (value: Value) => unknown): Promise<Value> {
     return new Promise((resolve, reject) => {
-      const place = this.#callbacks.length;
-      this.onAbort(reject);
+      const place = this.#waiting.length;
+      this.onEnd(() => this.aborted && reject(this.reason));
       work.then((value) => {
         // The abort callback holds this promise and so its value, which must be collectable while the scope lasts.
-        if (!this.ended) this.#callbacks[place] = ignore;
-        resolve(value);
+        if (!this.ended) this.#waiting[place] = ignore;
+        try {
+          check?.(value);
+          resolve(value);
+        } catch (error) {
+          reject(error);
+        }
       }, reject);
     });
   }

@@ -41,13 +41,13 @@ export function paramText(value: unknown): string | undefined {
 }
 
 /** True for a Vue ref, and for a stand-in for a platform's form, headers or blob, such as happy-dom's. */
-export function isStandIn(value: object): boolean {
-  return (
-    "__v_isRef" in value || hasMethods(value, "append", "has", "entries") || hasMethods(value, "arrayBuffer")
-  );
+export function isStandIn({ __v_isRef, append, has, arrayBuffer }: Record<string, unknown>): boolean {
+  return __v_isRef === true || (isFunction(append) && isFunction(has)) || isFunction(arrayBuffer);
 }
 
 /** True for an object that is no more than its properties. */
 export function isRecord(value: unknown): value is Record<string, unknown> {
-  return tagOf(value) === "Object" && !isStandIn(value as object) && textOf(value) === undefined;
+  return (
+    tagOf(value) === "Object" && !isStandIn(value as Record<string, unknown>) && textOf(value) === undefined
+  );
 }

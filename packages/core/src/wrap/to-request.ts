@@ -16,14 +16,17 @@ import { mergeForWrap } from "./settings.js";
 /** The params as an object. The caller's own keeps its order and its `undefined`s, which a library may act on. */
 function paramsObject(params: Entry[], given: unknown): Record<string, unknown> | undefined {
   if (!given && !params.length) return undefined;
-  const blanks = Object.keys(isRecord(given) ? given : {}).map((name) => [name, undefined]);
-  return { ...Object.fromEntries(blanks), ...toRecord(params) };
+  const blanks: Record<string, unknown> = {};
+  if (isRecord(given)) for (const name in given) blanks[name] = undefined;
+  return Object.assign(blanks, toRecord(params));
 }
 
 /** Of the headers with one name in any letter case, the last counts. */
 function mergeHeaders(sources: (object | undefined)[]): Record<string, unknown> {
-  const entries = sources.flatMap((source) => entriesOf(source));
-  return Object.fromEntries(new Map(entries.map((entry) => [entry[0].toLowerCase(), entry])).values());
+  const byName = new Map<string, Entry>();
+  for (const source of sources)
+    for (const entry of entriesOf(source)) byName.set(entry[0].toLowerCase(), entry);
+  return Object.fromEntries(byName.values());
 }
 
 export function toRequest(
@@ -36,16 +39,18 @@ export function toRequest(
   const { link, layers } = route;
   const base = route.client.base()!;
   const settings = mergeForWrap(route.settings, callOptions);
-  const { as, paramStyle, timeout, transport } = settings;
+  const { as, paramStyle, timeout, signals, transport = {} } = settings;
   const { root, url, params } = addressOf(target, link ?? base, settings, callOptions);
   const reader = isObject(as) ? as : undefined;
   if (reader?.drive) throw new UsageError("wrap cannot reconnect or resume. Use createClient.");
-  const misplaced = ["url", "baseURL", "prefixUrl", "method"].find((name) => name in transport!);
+  const misplaced = ["url", "baseURL", "prefixUrl", "method"].find((name) => name in transport);
   if (misplaced) throw new UsageError(`transport cannot hold ${misplaced}.`);
 
   const { value, isJson, type, headers } = toLibraryBody(settings.body, settings);
-  const signals = [...layers, callOptions].flatMap((layer) => layer.signal ?? []);
-  const needsOurQuery = !!paramStyle || namesOf(params).size < params.length || params.flat(2).some(isRaw);
+  const needsOurQuery =
+    !!paramStyle ||
+    namesOf(params).size < params.length ||
+    params.some(([, value]) => (Array.isArray(value) ? value.some(isRaw) : isRaw(value)));
   return {
     method,
     baseUrl: link ? "" : root,
@@ -75,6 +80,6 @@ export function toRequest(
     needsHead: !!(callOptions.result || callOptions.schema || walk || as),
     timeout,
     signal: signals.length > 1 ? AbortSignal.any(signals) : signals[0],
-    transport: transport!,
+    transport,
   };
 }

@@ -80,5 +80,5 @@ export function wrapLibrary<Api, Transport = object>(
     // The library is the user's, and stays open.
     async close() {},
   };
-  return createNode(rootTarget(client, {} as Settings, defaults)) as Api;
+  return createNode(rootTarget(client, { signals: [] } as unknown as Settings, defaults)) as Api;
 }

@@ -3,6 +3,7 @@ import { namesInQuery } from "@restproxy/internal";
 import type { Terms } from "../delivery/step.js";
 import { UsageError } from "../errors.js";
 import type { Layer } from "../options/layer.js";
+import { Origins } from "../options/origins.js";
 import type { Settings } from "../options/settings.js";
 import { givenEntries, type Draft } from "../request/draft.js";
 import { parseUrl } from "../support/absolute-url.js";
@@ -93,12 +94,16 @@ function forTrusted({ original, shown }: Start, changed: Draft, defaults: Settin
   return { ...draft, params: params.filter(([name]) => !fieldNames.has(name)), fields: original.fields };
 }
 
+function normalUrl(url: string): string {
+  const { origin, path, query } = parseUrl(url, globalThis.location?.href);
+  return appendQuery(origin + path, query);
+}
+
 function changedDraft(shown: Draft, changes: CallChanges): Draft {
-  const { origin, path, query } = parseUrl(changes.url, globalThis.location?.href);
   return {
     ...shown,
     method: checkMethod(changes.method),
-    url: appendQuery(origin + path, query),
+    url: changes.url === shown.url && !shown.url.includes("{") ? shown.url : normalUrl(changes.url),
     params: changes.params,
     headers: checkHeaders(changes.headers),
     headerNames: withSpellings(shown.headerNames, Object.keys(changes.headers)),
@@ -114,13 +119,13 @@ export function applyChanges(start: Start, changes: CallChanges): { draft: Draft
   const origin = originOf(changed.url);
   const base = changes.baseUrl ? parseUrl(changes.baseUrl, globalThis.location?.href) : origins.base;
   const instance = changes.inherited ? inheritedLayer(changes.inherited) : start.layers.instance;
-  const layers = { ...start.layers, instance, call: { ...callOptions, origin } };
+  const below = new Origins(base, [instance, ...start.layers.node, { ...callOptions, origin }]);
 
   const top: Layer = { transport: changes.transport };
   const as = callOptions.as ?? instance.as;
   if (changes.text && (!as || as === "json")) top.as = "text";
   const termsWith = (top: Layer): Terms => ({
-    ...wrappedTerms(start.terms, layers, { base, origin, top }),
+    ...wrappedTerms(start.terms, below, origin, top),
     accepts: start.terms.accepts ?? changes.accepts,
   });
 

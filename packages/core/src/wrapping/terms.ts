@@ -1,13 +1,18 @@
-import { copyWith } from "@restproxy/internal";
 import type { Terms } from "../delivery/step.js";
 import { readClientOptions } from "../options/client-options.js";
 import type { Layer } from "../options/layer.js";
 import { Origins } from "../options/origins.js";
-import { mergeLayers, mergeSettings } from "../options/settings.js";
-import type { AbsoluteUrl } from "../support/absolute-url.js";
+import { mergeSettings } from "../options/settings.js";
+import { entriesOf } from "../support/entries.js";
 import type { Inherited } from "./wrapped-call.js";
 
-export function inheritedLayer({ decodeText, retryCodes, prefersCoded, ...options }: Inherited): Layer {
+/** The members of `Inherited` that are no options of a client. */
+const EXTRAS = /* @__PURE__ */ new Set(["decodeText", "retryCodes", "prefersCoded"]);
+
+export function inheritedLayer(inherited: Inherited): Layer {
+  const options: Record<string, unknown> = {};
+  for (const [name, value] of entriesOf(inherited)) if (!EXTRAS.has(name)) options[name] = value;
+  const { decodeText, retryCodes, prefersCoded } = inherited;
   return Object.assign(readClientOptions(options), {
     decodeText,
     retryCodes,
@@ -29,21 +34,17 @@ export function layersOf({ origins: { layers } }: Terms): WrappedLayers {
 }
 
 /**
- * Terms for a wrapped call that goes to `origin`, with `top` over all of its layers. An instance's time limit and
+ * Terms for a wrapped call that goes to `origin`, with `top` over the layers of `below`. An instance's time limit and
  * JSON rule hold even under the user's `retry` and `json`, which would otherwise replace them whole.
  */
-export function wrappedTerms(
-  terms: Terms,
-  { instance, node, call }: WrappedLayers,
-  { base, origin, top }: { base: AbsoluteUrl | undefined; origin: string; top?: Layer },
-): Terms {
-  const layers = [instance, ...node, call];
-  const merged = mergeLayers(layers);
+export function wrappedTerms(terms: Terms, below: Origins, origin: string, top?: Layer): Terms {
+  const { base, layers, trustedSettings: merged } = below;
+  const instance = layers[0]!;
   const filled: Layer = {
-    retry: copyWith({ attemptTimeout: instance.retry?.attemptTimeout }, merged.retry ?? {}),
-    json: { ...instance.json, ...merged.json },
-    ...top,
+    retry: Object.assign({ attemptTimeout: instance.retry?.attemptTimeout }, merged.retry),
+    json: Object.assign({}, instance.json, merged.json),
   };
+  Object.assign(filled, top);
   const origins = new Origins(base, [...layers, filled], mergeSettings(merged, filled));
   return { ...terms, origins, settings: origins.settingsFor(origin) };
 }

@@ -1,10 +1,8 @@
 // A cache among the interceptors keys on what it sees. These tell an adapter what it does not see.
 import { isFunction, isObject } from "@restproxy/internal";
-import { mergeLayers } from "../options/settings.js";
+import type { Terms } from "../delivery/step.js";
 import type { Draft } from "../request/draft.js";
-import type { AbsoluteUrl } from "../support/absolute-url.js";
 import { digest } from "../support/digest.js";
-import type { WrappedLayers } from "./terms.js";
 
 const ids = /* @__PURE__ */ new WeakMap<object, number>();
 let lastId = 0;
@@ -16,14 +14,24 @@ function idOf(value: unknown): unknown {
 }
 
 export function variantOf(
-  { node, call }: WrappedLayers,
+  { origins, callOptions }: Terms,
   shown: Draft,
-  base: AbsoluteUrl | undefined,
 ): { isPrivate: boolean; variant: string } {
-  const ours = mergeLayers([...node, call]);
-  const { auth, cookieJar, configureRequest, middleware, plugins, cookies, json, serializers = [] } = ours;
-  const unseen = [auth, cookieJar, configureRequest, base?.basic, ...middleware, ...plugins].filter(Boolean);
+  const {
+    auth,
+    cookieJar,
+    configureRequest,
+    middleware,
+    plugins,
+    cookies,
+    json,
+    serializers = [],
+  } = origins.trustedSettings;
+  const unseen = [auth, cookieJar, configureRequest, origins.base?.basic, ...middleware, ...plugins].filter(
+    Boolean,
+  );
   const secrets = [...unseen.map(idOf), ...cookies, ...shown.fields];
-  const reading = [call.as, json?.bigIntegers, json?.reviver, ...serializers].map(idOf);
-  return { isPrivate: secrets.length > 0, variant: digest([secrets, reading]) };
+  const reading = [callOptions.as, json?.bigIntegers, json?.reviver, ...serializers].map(idOf).join();
+  const isPrivate = secrets.length > 0;
+  return { isPrivate, variant: isPrivate ? `${reading} ${digest(secrets)}` : reading };
 }

@@ -2,6 +2,7 @@ import { takeAmendment, withAmendment } from "@restproxy/internal";
 import { sendCall, statusError, type Call } from "../call/perform.js";
 import type { Reply } from "../call/stream-reply.js";
 import { toNetworkError } from "../delivery/network-error.js";
+import type { Terms } from "../delivery/step.js";
 import { buildRequest } from "../request/build.js";
 import { encoderOf } from "../request/content.js";
 import { encodeQuery } from "../request/params.js";
@@ -45,6 +46,23 @@ function preview(
   };
 }
 
+/** The members of a `WrappedCall` that change. In an object literal, their getters would slow every call. */
+class Progress {
+  readonly #terms: Terms;
+
+  constructor(terms: Terms) {
+    this.#terms = terms;
+  }
+
+  get ended(): boolean {
+    return this.#terms.callScope.ended;
+  }
+
+  get status(): number | undefined {
+    return this.#terms.trail.response?.status;
+  }
+}
+
 /** Runs a call through a library's own pipeline, which calls back to perform it. */
 export async function wrapCall(
   call: Call,
@@ -62,10 +80,13 @@ export async function wrapCall(
   async function perform(changes: CallChanges): Promise<Answer> {
     last?.reading?.abort();
     last = trail.response = undefined;
-    const changed = applyChanges(start, { ...changes, body: body.repack(changes.body) });
+    const changed = applyChanges(
+      start,
+      body.kind ? { ...changes, body: body.repack(changes.body) } : changes,
+    );
     terms = changed.terms;
     trail.method = changed.draft.method;
-    const response = await sendCall({ ...changed, deliver: call.deliver });
+    const response = await sendCall({ draft: changed.draft, terms, deliver: call.deliver });
     const reply = await readForInterceptors(response, terms, changes.text);
     const ok = isSuccess(response, terms.accepts);
     if (ok || reply.reading) last = reply;
@@ -73,7 +94,8 @@ export async function wrapCall(
     return { ok, status, statusText, headers, url: trail.url, data: reply.data };
   }
 
-  const answer = await wrap({
+  const { isPrivate, variant } = variantOf(terms, shown);
+  const members: Omit<WrappedCall, keyof Progress> = {
     method: shown.method,
     baseUrl: shown.isLink || !origins.base ? undefined : shown.root,
     url: shown.url,
@@ -82,15 +104,10 @@ export async function wrapCall(
     body: body.value,
     bodyKind: body.kind,
     as: callOptions.as,
-    ...variantOf(layers, shown, origins.base),
+    isPrivate,
+    variant,
     transport: terms.settings.transport,
     signal: callScope.signal,
-    get ended() {
-      return callScope.ended;
-    },
-    get status() {
-      return trail.response?.status;
-    },
     json: {
       parse: (text) => parseJson(text, trail.response?.status ?? 0, terms.settings.json),
       stringify: (value) => stringifyJson(value, terms.settings.json),
@@ -102,9 +119,11 @@ export async function wrapCall(
     },
     preview: (changed, contentType) => preview(start, body.repack(changed), contentType),
     perform,
-  });
+  };
+  const answer = await wrap(Object.assign(new Progress(terms), members));
 
-  const { ok, data, ...response } = answer;
+  const { ok, data, status, statusText, headers, url } = answer;
+  const response = { status, statusText, headers, url };
   const { as } = callOptions;
   trail.response = response;
   if (!ok && as !== "response")

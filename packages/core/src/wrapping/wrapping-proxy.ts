@@ -16,11 +16,17 @@ import { inheritedLayer, layersOf, wrappedTerms } from "./terms.js";
 import { wrapCall } from "./wrap-call.js";
 import type { Answer, Inherited, WrappedCall } from "./wrapped-call.js";
 
-/** In a browser, an instance with no base or a relative one is at the page. */
-function instanceBase(url: string | undefined, segments: Entry[]): Base | undefined {
-  const page = globalThis.location?.href;
-  const isUsable = page || (url && !url.startsWith("/"));
-  return isUsable ? parseBase(url || "/", page, segments) : undefined;
+/** Gives a function that parses an instance's base. It is asked at each call, and the base seldom changes. */
+function instanceBase(segments: Entry[]): (url: string | undefined) => Base | undefined {
+  let latest: { url?: string; page?: string; base?: Base } = {};
+  return (url) => {
+    const page = globalThis.location?.href;
+    if (url === latest.url && page === latest.page) return latest.base;
+    // In a browser, an instance with no base or a relative one is at the page.
+    const isUsable = page || (url && !url.startsWith("/"));
+    latest = { url, page, base: isUsable ? parseBase(url || "/", page, segments) : undefined };
+    return latest.base;
+  };
 }
 
 /** Moves what a library's error hooks have set from the library's error to ours. */
@@ -38,9 +44,11 @@ async function performWrapped(call: Call, wrap?: (call: WrappedCall) => Promise<
   // Interceptors may fail the call, or answer it, before any request is built.
   trail.url = splitQuery(call.draft.url)[0];
   const layers = layersOf(call.terms);
-  const terms = wrappedTerms(call.terms, layers, { base: origins.base, origin: originOf(call.draft.url) });
+  const terms = wrappedTerms(call.terms, origins, originOf(call.draft.url));
   try {
-    return await (wrap ? wrapCall({ ...call, terms }, layers, wrap) : perform({ ...call, terms }));
+    return await (wrap
+      ? terms.callScope.race(wrapCall({ ...call, terms }, layers, wrap))
+      : perform({ ...call, terms }));
   } catch (error) {
     if (claim(error, trail)) applyAmendment(error, trail.sent ?? { url: trail.url, headers: {} });
     throw error;
@@ -55,8 +63,8 @@ export abstract class WrappingProxy<Transport = object> extends RestProxy<Transp
     const { adapter, root } = internals.get(this)!;
     const { send } = adapter;
 
-    if (baseUrl === undefined)
-      adapter.base = () => instanceBase(this.inheritedBase(), root.route.settings.segments);
+    const parse = instanceBase(root.route.settings.segments);
+    if (baseUrl === undefined) adapter.base = () => parse(this.inheritedBase());
     adapter.inherited = (method) => {
       const inherited = this.inherited(method);
       return inherited && inheritedLayer(inherited);

@@ -111,16 +111,21 @@ export function cache(options: CacheOptions = {}): Cache {
     const { request, info, found, entry, reason } = lookup;
     if (!found.stamp) await lookup.shelf.stamp(found);
     // A request that comes after a change has other stamps, and so never shares an exchange from before it.
-    const key = `${found.key} ${stampsOf(found)}${sharedPart(request, !!info.auth?.signsEachRequest)}`;
+    const rest = (): string => stampsOf(found) + sharedPart(request, !!info.auth?.signsEachRequest);
+    const likeness = { key: found.key, rest };
     const work = (control: FlightControl): Promise<Landing> => forward(lookup, control);
     if (isBackground) {
-      flights.inBackground(key, work);
+      flights.inBackground(likeness, work);
       return answerFrom(entry!, request, "hit", ttl);
     }
 
     let landing: Landing;
     try {
-      landing = await flights.share(found.stamp && !asked.has("no-cache") ? key : undefined, request, work);
+      landing = await flights.share(
+        found.stamp && !asked.has("no-cache") ? likeness : undefined,
+        request,
+        work,
+      );
     } catch (error) {
       const isOutage = error instanceof NetworkError || error instanceof TimeoutError;
       if (!isOutage || !entry || !mayCoverError(entry, asked, ttl)) throw error;
@@ -158,7 +163,9 @@ export function cache(options: CacheOptions = {}): Cache {
       const isRead = method === "GET" || method === "HEAD";
       const name = isRead && !passes ? keys.nameOf(request) : undefined;
       const key = isRead && !passes ? keys.ofEntries(request, name, info) : undefined;
-      const found = key === undefined ? undefined : await shelf.find(key, keys.ofUrl(url));
+      const finding = key === undefined ? undefined : shelf.find(key, keys.ofUrl(url));
+      // A store in memory answers at once.
+      const found = finding && "then" in finding ? await finding : finding;
       const lookup = found && toLookup(request, info, name, found);
 
       const use = method === "GET" && lookup?.entry ? useOf(lookup.entry, asked, ttl, Date.now()) : undefined;
@@ -170,7 +177,7 @@ export function cache(options: CacheOptions = {}): Cache {
         );
       if (lookup && method === "GET") {
         if (use) lookup.reason = use === "request" ? use : "stale";
-        return fromOrigin(lookup, asked, use === "refresh");
+        return await fromOrigin(lookup, asked, use === "refresh");
       }
 
       const response = await next(request);

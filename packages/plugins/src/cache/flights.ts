@@ -1,5 +1,5 @@
 import { LimitError, type WireRequest, type WireResponse } from "@restproxy/core";
-import { unref } from "@restproxy/internal";
+import { ignore, unref } from "@restproxy/internal";
 import { isArriving } from "../support/responses.js";
 
 /** How long an exchange may run in the background, with no caller's timeout to end it. */
@@ -67,7 +67,7 @@ class Flight implements FlightControl {
     this.#isBackground = isBackground;
     const timer = isBackground ? unref(setTimeout(() => this.#stop(), LONGEST_REFRESH)) : undefined;
     const end = (): Passenger[] => {
-      clearTimeout(timer);
+      if (timer) clearTimeout(timer);
       this.#close();
       this.#isBackground = false;
       return [...this.#passengers];
@@ -86,6 +86,7 @@ class Flight implements FlightControl {
   }
 
   #land(landing: Landing, passengers: Passenger[]): void {
+    if (passengers.length === 1 && passengers[0]!.isLeader) return passengers[0]!.resolve(landing);
     const { response, status, isForAll } = landing;
     // A body that is still arriving can be read once.
     const isWhole = !isArriving(response.body);
@@ -118,20 +119,30 @@ function copyOf(response: WireResponse): WireResponse {
   return { ...response, headers, body: ArrayBuffer.isView(body) ? new Uint8Array(body) : body };
 }
 
+type Work = (control: FlightControl) => Promise<Landing>;
+
+/** What makes requests equal. Most have no other of their `key` in flight, so the rest is worked out only on demand. */
+export interface Likeness {
+  key: string;
+  rest(): string;
+}
+
+interface Open {
+  likeness: Likeness;
+  rest?: string;
+  flight: Flight;
+}
+
 /** The exchanges in flight, so that equal requests share one. */
 export class Flights {
-  readonly #open = new Map<string, Flight>();
+  readonly #open = new Map<string, Open[]>();
 
-  /** Shares the exchange of this key, or starts it. With no key, it is this request's alone. */
-  share(
-    key: string | undefined,
-    request: WireRequest,
-    work: (control: FlightControl) => Promise<Landing>,
-  ): Promise<Landing> {
-    const known = key === undefined ? undefined : this.#open.get(key);
+  /** Shares the exchange of an equal request, or starts it. With no likeness, it is this request's alone. */
+  share(likeness: Likeness | undefined, request: WireRequest, work: Work): Promise<Landing> {
+    const known = likeness && this.#find(likeness);
     if (known)
       return known.board(request, false).then((landing) => landing ?? this.share(undefined, request, work));
-    const flight = this.#start(key);
+    const flight = likeness ? this.#start(likeness) : new Flight(ignore);
     const landing = flight.board(request, true);
     flight.fly(work, false);
     // A leader always gets its exchange's outcome.
@@ -139,15 +150,25 @@ export class Flights {
   }
 
   /** Starts an exchange that nobody waits for, unless an equal one is under way. */
-  inBackground(key: string, work: (control: FlightControl) => Promise<Landing>): void {
-    if (!this.#open.has(key)) this.#start(key).fly(work, true);
+  inBackground(likeness: Likeness, work: Work): void {
+    if (!this.#find(likeness)) this.#start(likeness).fly(work, true);
   }
 
-  #start(key: string | undefined): Flight {
+  #find(likeness: Likeness): Flight | undefined {
+    const others = this.#open.get(likeness.key);
+    if (!others) return undefined;
+    const rest = likeness.rest();
+    return others.find((other) => (other.rest ??= other.likeness.rest()) === rest)?.flight;
+  }
+
+  #start(likeness: Likeness): Flight {
+    const { key } = likeness;
     const flight: Flight = new Flight(() => {
-      if (key !== undefined && this.#open.get(key) === flight) this.#open.delete(key);
+      const left = this.#open.get(key)?.filter((other) => other.flight !== flight);
+      if (left?.length) this.#open.set(key, left);
+      else if (left) this.#open.delete(key);
     });
-    if (key !== undefined) this.#open.set(key, flight);
+    this.#open.set(key, [...(this.#open.get(key) ?? []), { likeness, rest: undefined, flight }]);
     return flight;
   }
 }

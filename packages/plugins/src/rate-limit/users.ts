@@ -5,6 +5,8 @@ import type { GateOptions } from "./gate.js";
 import { User } from "./user.js";
 
 const CREDENTIAL_NAME = /^authorization$|key|token|session|secret/i;
+/** A text with none of these holds no such name, and needs no taking apart. */
+const CREDENTIAL_WORD = /authorization|key|token|session|secret/i;
 /** These change from one request to the next, and name nobody. */
 const PASSING_NAME =
   /page|next|cursor|continu|sync|marker|start|after|idempoten|[cx]srf|request|keyword|websocket|(sort|search|partition|object).?key|^keys$/i;
@@ -18,6 +20,7 @@ function isCredential(name: string): boolean {
 function credentialsOf({ url, headers }: RequestHead): string[] {
   const found: string[] = [];
   for (const name in headers) if (isCredential(name)) found.push(`${name}:${headers[name]}`);
+  if (!headers.cookie && !CREDENTIAL_WORD.test(url)) return found.sort();
   const query = url.indexOf("?");
   const pairs = [
     ...(query < 0 ? [] : url.slice(query + 1).split("&")),
