@@ -11,17 +11,17 @@ function peer(name) {
   return import(pathToFileURL(createRequire(`${process.env.BENCH_PEERS}/`).resolve(name)));
 }
 
-function dotted(api) {
+function dotted(api, id = () => 42) {
   return ({ kind, body }) =>
-    body ? api.users(42)[kind].post(body, { params: { page: 2 } }) : api.users(42)[kind].get({ page: 2 });
+    body ? api.users(id())[kind].post(body, { params: { page: 2 } }) : api.users(id())[kind].get({ page: 2 });
 }
 
-async function restproxy(name, base, pluginNames = []) {
+async function restproxy(name, base, pluginNames = [], id) {
   const { createClient, bearerAuth } = await import(name);
   const plugins = await Promise.all(
     pluginNames.map(async (plugin) => (await import("@restproxy/plugins"))[plugin]()),
   );
-  return dotted(createClient(base, { auth: bearerAuth(TOKEN), plugins }));
+  return dotted(createClient(base, { auth: bearerAuth(TOKEN), plugins }), id);
 }
 
 const axiosInstance = async (baseURL) => (await import("axios")).default.create({ baseURL, headers });
@@ -34,12 +34,9 @@ function init({ method, body }) {
 export const CLIENTS = {
   "@restproxy/undici": (base) => restproxy("@restproxy/undici", base),
   async "rateLimit and cache"(base) {
-    // Equal GETs in flight would share one exchange, so the calls take turns among clients with a cache each.
-    const calls = await Promise.all(
-      Array.from({ length: 32 }, () => restproxy("@restproxy/undici", base, ["cache", "rateLimit"])),
-    );
-    let turn = 0;
-    return (load) => calls[turn++ % calls.length](load);
+    // Each call is to a new URL, so that none is answered from the cache, or shares another's exchange.
+    let id = 100;
+    return restproxy("@restproxy/undici", base, ["cache", "rateLimit"], () => id++);
   },
   cache: (base) => restproxy("@restproxy/undici", base, ["cache"]),
   async "undici's cache"(base) {

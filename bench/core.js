@@ -9,6 +9,7 @@ import { machine, median, table } from "./processes.js";
 const { createParser } = createRequire(`${installTools("eventsource-parser", ["eventsource-parser@3"])}/`)(
   "eventsource-parser",
 );
+const WARM_UP = 300;
 const TURNS = 61;
 
 function answering(type, body) {
@@ -93,7 +94,7 @@ async function timeOf(work) {
 
 const results = [];
 for (const [name, ours, plain] of TASKS) {
-  for (let turn = 0; turn < 20; turn++) assert.equal(await ours(), await plain());
+  for (let turn = 0; turn < WARM_UP; turn++) assert.equal(await ours(), await plain());
   const ratios = [];
   for (let turn = 0; turn < TURNS; turn++) {
     const times = new Map();

@@ -23,7 +23,8 @@ const server = createServer({ noDelay: true }, (socket) => {
   socket.on("data", (chunk) => {
     pending += chunk.toString("latin1");
     const headEnd = pending.indexOf("\r\n\r\n") + 4;
-    const route = routes.get(pending.slice(0, pending.indexOf("\r")));
+    const line = pending.slice(0, pending.indexOf("\r"));
+    const route = routes.get(line) ?? routes.get(line.replace(/\/users\/\d+/, "/users/42"));
     if (headEnd < 4 || pending.length < headEnd + (route?.body.length ?? 0)) return;
     const isRight = route && pending.includes(`Bearer ${TOKEN}\r\n`) && pending.slice(headEnd) === route.body;
     socket.write(isRight ? route.response : REFUSED);

@@ -15,6 +15,21 @@ const names = process.argv[2] === "--all" ? publicPackages : [basename(process.c
 // The command exports nothing, so it needs neither declarations nor CommonJS.
 const libraries = names.filter((name) => manifestOf(name).exports);
 
+/** These use a little of the core's Node entry. A copy of that little spares each process a module. */
+const COPIES_NODE_HELPERS = ["fetch", "undici"];
+const nodeHelpers = {
+  name: "node-helpers",
+  setup(bundler) {
+    const source = join(root, "packages/core/src");
+    bundler.onResolve({ filter: /^@restproxy\/core\/node$/ }, () => ({
+      path: join(source, "node/index.ts"),
+    }));
+    bundler.onResolve({ filter: /^\.\.\/(index|errors)\.js$/ }, ({ importer }) =>
+      importer.startsWith(source) ? { path: "@restproxy/core", external: true } : undefined,
+    );
+  },
+};
+
 async function bundle(name) {
   const inPackage = (path) => join(root, "packages", name, path);
   /** Gives the browser build `platform.web.ts` wherever the source imports `platform.js`. */
@@ -23,11 +38,24 @@ async function bundle(name) {
     setup: (bundler) =>
       bundler.onResolve({ filter: /\/platform\.js$/ }, () => ({ path: inPackage("src/platform.web.ts") })),
   };
-  const entries = [{ source: "index", output: "index" }];
+  /** The core's two entries share one copy of the error classes. */
+  const sharedErrors = {
+    name: "shared-errors",
+    setup: (bundler) =>
+      bundler.onResolve({ filter: /\/errors\.js$/ }, () => ({ path: "../index.js", external: true })),
+  };
+  const entries = [
+    { source: "index", output: "index", plugins: COPIES_NODE_HELPERS.includes(name) ? [nodeHelpers] : [] },
+  ];
   if (existsSync(inPackage("src/platform.web.ts")))
     entries.push({ source: "index", output: "index.web", plugins: [webPlatform] });
   if (existsSync(inPackage("src/node/index.ts")))
-    entries.push({ source: "node/index", output: "node/index", external: ["../index.js"] });
+    entries.push({
+      source: "node/index",
+      output: "node/index",
+      external: ["../index.js"],
+      plugins: [sharedErrors],
+    });
 
   cpSync(join(root, "LICENSE"), inPackage("LICENSE"));
   rmSync(inPackage("dist"), { recursive: true, force: true });

@@ -1,3 +1,4 @@
+import { readsInPlace } from "@restproxy/internal";
 import { createNode } from "./call/create-node.js";
 import { internals } from "./call/internals.js";
 import { perform } from "./call/perform.js";
@@ -37,6 +38,7 @@ export abstract class RestProxy<Transport = object> {
       inherited: () => undefined,
       perform,
       send: (request) => this.send(request as WireRequest<Transport>),
+      readsInPlace: () => readsInPlace(this.send),
       connectionOf: (request) => this.describeConnection(request as WireRequest<Transport>),
     };
     internals.set(this, { adapter, root });

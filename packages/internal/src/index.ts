@@ -13,3 +13,4 @@ export * from "./observe.js";
 export * from "./bytes.js";
 export * from "./empty-filter.js";
 export * from "./web-streams.js";
+export * from "./in-place.js";

@@ -11,7 +11,7 @@ import {
   type WireResponse,
 } from "@restproxy/core";
 import { acceptEncoding, decompress } from "@restproxy/core/node";
-import { bodyAsText, isMockDispatcher, ONE_WRITE } from "@restproxy/internal";
+import { bodyAsText, isMockDispatcher, markReadsInPlace, ONE_WRITE } from "@restproxy/internal";
 import { getGlobalDispatcher, type Dispatcher } from "undici";
 import { Handler } from "./handler.js";
 
@@ -38,6 +38,10 @@ function bodyFor(request: WireRequest, dispatcher: object): unknown {
 /** Sends requests with undici's `dispatch`, which makes no stream and no `AbortController`. */
 export class UndiciProxy extends RestProxy<UndiciTransport> {
   readonly #dispatcher?: Pick<Dispatcher, "dispatch">;
+
+  static {
+    markReadsInPlace(this.prototype.send);
+  }
 
   /** `createClient` is the short way to make one. */
   constructor(baseUrl: string | URL, { dispatcher, ...options }: UndiciOptions = {}) {

@@ -43,9 +43,11 @@ export function sendCall({ draft, terms, deliver }: Call): Promise<WireResponse>
 }
 
 /** Sends a call and reads the answer. */
-export async function perform(call: Call): Promise<Reply> {
-  const response = await sendCall(call);
-  const { terms } = call;
+export function perform(call: Call): Promise<Reply> {
+  return sendCall(call).then((response) => read(response, call.terms));
+}
+
+function read(response: WireResponse, terms: Terms): Reply | Promise<Reply> {
   const { settings } = terms;
   if (!isSuccess(response, terms.accepts) && settings.as !== "response")
     throw statusError(response, decodeErrorBody(response, settings), terms);

@@ -33,6 +33,7 @@ export interface Adapter {
   /** It rejects as soon as the call is aborted, whatever it is waiting for. */
   perform(call: Call): Promise<Reply>;
   send(request: WireRequest): Promise<WireResponse>;
+  readsInPlace(): boolean;
   connectionOf(request: WireRequest): Connection;
 }
 
@@ -155,6 +156,7 @@ export async function runCall(
       node: invocation.walk?.start ?? target,
       trail,
       send: adapter.send,
+      isReadInPlace: adapter.readsInPlace(),
       connectionOf: adapter.connectionOf,
     };
     const cookies = new CallCookies();

@@ -9,7 +9,7 @@ import { originOf } from "../support/url.js";
 import type { Authenticator, WireResponse } from "../wire.js";
 import { CallAuthContext } from "./auth-context.js";
 import { fixedHeaderOf } from "./fixed-header.js";
-import type { Outgoing, Step, Terms } from "./step.js";
+import type { Outgoing, Signing, Step, Terms } from "./step.js";
 import { fromWire, toWire } from "./wire-request.js";
 
 /** Takes out of a request what auth put into it, and leaves what plug-ins have changed since. */
@@ -27,10 +27,9 @@ function unsigned(request: Outgoing, signed: Outgoing, before: Outgoing): Outgoi
 }
 
 function withHeader(request: Outgoing, [name, value]: Entry<string>): Outgoing {
-  const copy = Object.assign({}, request);
-  copy.headers = Object.assign({}, request.headers);
-  copy.headers[name] = value;
-  return copy;
+  const headers = Object.assign({}, request.headers);
+  headers[name] = value;
+  return { ...request, headers };
 }
 
 /** Adds the credentials that a hop's origin may get, and answers a 401 once in a call. */
@@ -88,8 +87,8 @@ export function withAuth(next: Step): Step {
     const fixed = fixedHeaderOf(auth);
     if (!fixed) return sendSigned(auth, request, scope, terms);
     const signed = withHeader(request, fixed);
-    if (terms.settings.plugins.length)
-      signed.signing = { auth, before: request, renew: async (later) => withHeader(later, fixed) };
-    return next(signed, scope, terms);
+    if (!terms.settings.plugins.length) return next(signed, scope, terms);
+    const signing: Signing = { auth, before: request, renew: async (later) => withHeader(later, fixed) };
+    return next(copyWith(signed, { signing }), scope, terms);
   };
 }

@@ -10,7 +10,7 @@ import { toNetworkError } from "./network-error.js";
 import { Meter } from "./progress.js";
 import type { Outgoing, Step, Terms } from "./step.js";
 import { upload } from "./upload.js";
-import { toWire } from "./wire-request.js";
+import { toAdapters } from "./wire-request.js";
 
 /** Sets `content-length` from the body as callbacks have left it, and gives it. Only a stream's may be stated. */
 function setLength({ method, headers, body }: WireRequest): number | undefined {
@@ -85,7 +85,7 @@ export async function sendOnce(
 ): Promise<WireResponse> {
   const scope = new Scope(parent);
   scope.throwIfAborted();
-  const request = toWire(outgoing, scope, terms);
+  const request = toAdapters(outgoing, scope, terms);
   if (isBare) Object.assign(request, { bare: true, keepCoding: undefined });
   terms.trail.sent = request;
 

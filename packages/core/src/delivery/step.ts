@@ -57,6 +57,8 @@ export interface Terms {
   readonly isDetached?: boolean;
   /** The adapter's. */
   readonly send: (request: WireRequest) => Promise<WireResponse>;
+  /** True when that `send` never copies a request. */
+  readonly isReadInPlace: boolean;
   readonly connectionOf: (request: WireRequest) => Connection;
 }
 

@@ -15,15 +15,6 @@ import type { Outgoing, Terms } from "./step.js";
 
 /** The request as adapters and callbacks see it. */
 class Wire implements WireRequest {
-  // `signal` is an own property, so that a spread copies it. One getter serves all requests: a new one for each
-  // would keep every call's state alive until a full garbage collection.
-  static readonly #SIGNAL = {
-    enumerable: true,
-    get(this: Wire): AbortSignal {
-      return this.#scope.signal;
-    },
-  };
-
   declare method: string;
   declare url: string;
   declare headers: Record<string, string>;
@@ -35,7 +26,6 @@ class Wire implements WireRequest {
   declare readonly trusted: boolean;
   declare readonly maxResponseSize: number;
   declare readonly onAbort: WireRequest["onAbort"];
-  declare readonly signal: AbortSignal;
   readonly #scope: Scope;
 
   constructor(request: Outgoing, scope: Scope, { settings, origins }: Terms) {
@@ -53,12 +43,29 @@ class Wire implements WireRequest {
     this.trusted = origins.trusts(request.url);
     this.maxResponseSize = settings.maxResponseSize ?? DEFAULT_MAX_RESPONSE_SIZE;
     this.onAbort = (callback) => scope.onAbort(callback);
-    Object.defineProperty(this, "signal", Wire.#SIGNAL);
+  }
+
+  get signal(): AbortSignal {
+    return this.#scope.signal;
   }
 }
 
+// One getter serves all requests: a new one for each would keep every call's state alive until a full collection.
+const OWN_SIGNAL: PropertyDescriptor = {
+  enumerable: true,
+  get(this: Wire): AbortSignal {
+    return Reflect.get(Wire.prototype, "signal", this);
+  },
+};
+
+/** A request whose `signal` is an own property, so that a spread copies it. */
 export function toWire(request: Outgoing, scope: Scope, terms: Terms): WireRequest {
-  return new Wire(request, scope, terms);
+  return Object.defineProperty(new Wire(request, scope, terms), "signal", OWN_SIGNAL);
+}
+
+/** The same for an adapter, which is spared that cost if it never copies a request. */
+export function toAdapters(request: Outgoing, scope: Scope, terms: Terms): WireRequest {
+  return terms.isReadInPlace ? new Wire(request, scope, terms) : toWire(request, scope, terms);
 }
 
 function checkUrl(url: string): string {

@@ -3,7 +3,7 @@ import type { Layer } from "../options/layer.js";
 import { keepCodingOf, type Settings } from "../options/settings.js";
 import { sizeOf } from "../support/bytes.js";
 import { mergeEntries, type Entry } from "../support/entries.js";
-import { checkHeaders, pickHeaders } from "../support/headers.js";
+import { checkHeaders, pickHeaders, type HeaderChanges } from "../support/headers.js";
 import { FORM, FORM_DATA, mediaType } from "../support/media-type.js";
 import { takesBody } from "../support/methods.js";
 import { inBrowser } from "../support/runtime.js";
@@ -44,6 +44,14 @@ export function acceptHeader({ as, operation, serializers }: Settings): string {
     for (const type of serializer.types) if (!type.startsWith("*")) types += `, ${type}`;
   }
   return `${types}, */*;q=0.1`;
+}
+
+function withUsualHeaders(given: HeaderChanges, settings: Settings): Record<string, string> {
+  const headers: Record<string, string> = {};
+  if (given.accept !== null) headers.accept = acceptHeader(settings);
+  if (USER_AGENT && given["user-agent"] !== null) headers["user-agent"] = USER_AGENT;
+  for (const name in given) if (given[name] !== null) headers[name] = given[name]!;
+  return headers;
 }
 
 /** Encodes a draft's body. A form takes in the `fields`, which otherwise go in the URL. */
@@ -103,7 +111,7 @@ export function buildRequest(
 ): BuiltRequest {
   const { method, headerNames } = draft;
   const { transport } = settings;
-  const headers = pickHeaders({ accept: acceptHeader(settings), "user-agent": USER_AGENT, ...draft.headers });
+  const headers = withUsualHeaders(draft.headers, settings);
   if (keepCodingOf(settings) && !headers.range && !inBrowser()) headers["accept-encoding"] ??= "identity";
   if (headers["content-type"] && !callOptions.headers?.["content-type"]) delete headers["content-type"];
 

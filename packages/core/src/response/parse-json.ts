@@ -57,11 +57,13 @@ function revived(
   }
 }
 
+const NO_OPTIONS: JsonOptions = {};
+
 /** `JSON.parse`, with exact integers. Bad JSON is a `ParseError`, and a reviver's error is left as it is. */
 export function parseJson(
   text: string,
   status: number,
-  { bigIntegers, reviver }: JsonOptions = {},
+  { bigIntegers, reviver }: JsonOptions = NO_OPTIONS,
   revise?: Revision,
 ): unknown {
   const source = bigIntegers === "number" ? text : quoteBigIntegers(text, markerOf);

@@ -62,6 +62,11 @@ function decodeWith(decoder: TextDecoder, bytes: Uint8Array, charset: string): D
 
 function decodeUtf8(bytes: Uint8Array): Decoded {
   const charset = "utf-8";
+  if ("utf8Slice" in bytes) {
+    // A Node buffer decodes in one pass. Only a text with a mark or a replacement character needs the strict way.
+    const text = bytes.toString();
+    if (text[0] !== "\ufeff" && !text.includes("\ufffd")) return { text, charset };
+  }
   if (globalThis.TextDecoder) return decodeWith((strictUtf8 ??= decoderFor(charset, true)!), bytes, charset);
   // jsdom has no `TextDecoder`.
   try {

@@ -10,17 +10,23 @@ const NOBODY: never[] = [];
 export class Scope {
   ended = false;
   aborted = false;
-  reason: unknown;
   readonly parent: Scope | undefined;
   /** The children, and the callbacks that wait for the end. */
   #waiting: (Scope | (() => void))[] = [];
+  #reason: unknown;
   #controller?: AbortController;
   #timer?: ReturnType<typeof setTimeout>;
 
   constructor(parent?: Scope) {
     this.parent = parent;
-    if (parent?.ended) this.abort(parent.reason);
+    if (parent?.ended) this.abort(parent.#reason);
     else if (parent) parent.#waiting.push(this);
+  }
+
+  /** Why it was aborted. An error costs a stack trace, and is made only if someone asks. */
+  get reason(): unknown {
+    if (this.aborted && this.#reason === undefined) this.#reason = abortError();
+    return this.#reason;
   }
 
   get signal(): AbortSignal {
@@ -51,14 +57,14 @@ export class Scope {
     this.#waiting = NOBODY;
     for (const waiter of waiting) {
       if (typeof waiter === "function") waiter();
-      else waiter.abort(this.reason);
+      else waiter.abort(this.#reason);
     }
   }
 
   abort(reason?: unknown): void {
     if (this.ended) return;
     this.aborted = true;
-    this.reason = reason === undefined ? abortError() : reason;
+    this.#reason = reason;
     this.end();
   }
 

@@ -1,5 +1,4 @@
 import {
-  memoryStore,
   NetworkError,
   TimeoutError,
   UsageError,
@@ -87,8 +86,8 @@ export function cache(options: CacheOptions = {}): Cache {
   if (ttl !== undefined && !(Number.isFinite(ttl) && ttl >= 0))
     throw new UsageError("ttl must be milliseconds, from 0.");
   if (identity !== undefined && !isFunction(identity)) throw new UsageError("identity must be a function.");
-  let shelf = new Shelf(store === undefined ? memoryStore() : store);
-  const keys = new Keys(identity);
+  let shelf = new Shelf(store);
+  const keys = new Keys(identity, store === undefined);
   const flights = new Flights();
 
   function toLookup(
@@ -109,7 +108,8 @@ export function cache(options: CacheOptions = {}): Cache {
 
   async function fromOrigin(lookup: Lookup, asked: Directives, isBackground: boolean): Promise<WireResponse> {
     const { request, info, found, entry, reason } = lookup;
-    if (!found.stamp) await lookup.shelf.stamp(found);
+    const release = found.stamp ? undefined : lookup.shelf.stamp(found);
+    if (typeof release === "object") await release;
     // A request that comes after a change has other stamps, and so never shares an exchange from before it.
     const rest = (): string => stampsOf(found) + sharedPart(request, !!info.auth?.signsEachRequest);
     const likeness = { key: found.key, rest };
@@ -130,6 +130,8 @@ export function cache(options: CacheOptions = {}): Cache {
       const isOutage = error instanceof NetworkError || error instanceof TimeoutError;
       if (!isOutage || !entry || !mayCoverError(entry, asked, ttl)) throw error;
       return answerFrom(entry, request, `fwd=${reason}`, ttl);
+    } finally {
+      if (typeof release === "function") release();
     }
     const { response, status } = landing;
     if (!entry || !ERROR_STATUSES.includes(response.status) || !mayCoverError(entry, asked, ttl))
@@ -190,7 +192,7 @@ export function cache(options: CacheOptions = {}): Cache {
       keys.forget();
       const old = shelf;
       // A store of its own can be dropped whole, which frees the memory too.
-      if (!store) shelf = new Shelf(memoryStore());
+      if (!store) shelf = new Shelf();
       await old.clear();
     },
   };

@@ -163,12 +163,15 @@ export class Flights {
 
   #start(likeness: Likeness): Flight {
     const { key } = likeness;
+    const others = this.#open.get(key) ?? [];
+    // The list is emptied in place. A map's outgrown tables keep their values alive until a full garbage collection.
     const flight: Flight = new Flight(() => {
-      const left = this.#open.get(key)?.filter((other) => other.flight !== flight);
-      if (left?.length) this.#open.set(key, left);
-      else if (left) this.#open.delete(key);
+      const place = others.findIndex((other) => other.flight === flight);
+      if (place < 0) return;
+      others.splice(place, 1);
+      if (!others.length) this.#open.delete(key);
     });
-    this.#open.set(key, [...(this.#open.get(key) ?? []), { likeness, rest: undefined, flight }]);
+    if (others.push({ likeness, rest: undefined, flight }) === 1) this.#open.set(key, others);
     return flight;
   }
 }

@@ -16,9 +16,11 @@ export class Keys {
   readonly #identity: Identity | undefined;
   /** A digest takes longer than the rest of a hit. */
   readonly #digests = new Map<string, string>();
+  readonly #isOwnStore: boolean;
 
-  constructor(identity: Identity | undefined) {
+  constructor(identity: Identity | undefined, isOwnStore: boolean) {
     this.#identity = identity;
+    this.#isOwnStore = isOwnStore;
   }
 
   forget(): void {
@@ -34,9 +36,14 @@ export class Keys {
     return known;
   }
 
+  /** A URL may hold a secret. Nobody can read the cache's own store, so there a new URL is spared its digests. */
+  #ofUser(url: string, user: string): string {
+    return this.#isOwnStore ? `${this.#digest("", user)} ${url}` : this.#digest("cache:", `${url}\n${user}`);
+  }
+
   /** The key of a URL's stamp. */
   ofUrl(url: string): string {
-    return this.#digest("cache-url:", url);
+    return this.#isOwnStore ? url : this.#digest("cache-url:", url);
   }
 
   /** The user's own name for whoever makes a request, if there is one. */
@@ -51,13 +58,13 @@ export class Keys {
   ofEntries(request: RequestHead, name: string | undefined, info: ExchangeInfo): string | undefined {
     const { auth, beforeAuth } = info;
     // No URL or header holds a line break, and the rest is quoted, so different parts never make the same text.
-    if (name !== undefined) return this.#digest("cache:", `${beforeAuth.url}\nname ${JSON.stringify(name)}`);
+    if (name !== undefined) return this.#ofUser(beforeAuth.url, `name ${JSON.stringify(name)}`);
     const { carriers, isOpaque } = info.connection();
     if (isOpaque) return undefined;
 
     const signer = auth?.signsEachRequest ? auth.identity?.() : undefined;
     const { url, headers } = signer === undefined ? request : beforeAuth;
-    let text = `${url}\n`;
+    let text = "";
     if (signer !== undefined || carriers.length) text += JSON.stringify([signer, ...carriers.map(idOf)]);
     const names = Object.keys(headers).filter((header) => !STANDARD.test(header) && !TRACING.test(header));
     for (const header of names.sort()) text += `\n${header}:${headers[header]}`;
@@ -72,7 +79,7 @@ export class Keys {
         )
           text += `\n+${header}:${value}`;
     }
-    return this.#digest("cache:", text);
+    return this.#ofUser(url, text);
   }
 
   /** A digest of a request's values for the fields that `vary` names. The key already stands for the credential. */

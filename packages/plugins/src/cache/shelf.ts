@@ -1,4 +1,4 @@
-import type { Store } from "@restproxy/core";
+import { memoryStore, type Store } from "@restproxy/core";
 import { DEFAULT_STORE_SIZE } from "@restproxy/internal";
 import { randomId } from "../support/digest.js";
 import { GuardedStore, unlessDamaged } from "../support/guarded-store.js";
@@ -33,10 +33,16 @@ export class Shelf {
   readonly #guarded: GuardedStore;
   /** Stamps that could not be removed while the store was down. Nothing is served until they are. */
   readonly #owed = new Set<string>();
+  /** For a store that nothing else can change: new stamps, which are written only if an entry comes to need them. */
+  readonly #held?: Map<string, { stamp: Stamp; holders: number }>;
+  #heldCount = 0;
   #decoded = new WeakMap<Uint8Array, unknown>();
   #decodedCount = 0;
 
-  constructor(store: Store) {
+  /** With no store, it has one of its own in memory. */
+  constructor(given?: Store) {
+    const store = given === undefined ? memoryStore() : given;
+    if (given === undefined) this.#held = new Map();
     this.#guarded = new GuardedStore(store);
     this.largestBody = Math.min(store.maxSize ?? LARGEST_BODY, DEFAULT_STORE_SIZE);
   }
@@ -89,8 +95,23 @@ export class Shelf {
     return this.#toFound(key, urlKey, records);
   }
 
-  /** Gives a URL its stamp before the request goes, so that a change made meanwhile has one to remove. */
-  async stamp(found: Found): Promise<void> {
+  /**
+   * Gives a URL its stamp before the request goes, so that a change made meanwhile has one to remove. A function
+   * that it gives is to be called when the exchange is over.
+   */
+  stamp(found: Found): (() => void) | Promise<void> {
+    const held = this.#held;
+    if (!held) return this.#writeStamp(found);
+    const { urlKey } = found;
+    const hold = held.get(urlKey) ?? { stamp: { id: `${++this.#heldCount}`, until: 0 }, holders: 0 };
+    if (!hold.holders++) held.set(urlKey, hold);
+    found.stamp = hold.stamp;
+    return () => {
+      if (!--hold.holders && held.get(urlKey) === hold) held.delete(urlKey);
+    };
+  }
+
+  async #writeStamp(found: Found): Promise<void> {
     let stamp: Stamp | undefined;
     try {
       await this.#guarded.update(found.urlKey, (old) => {
@@ -114,6 +135,8 @@ export class Shelf {
   ): Promise<boolean> {
     // Another variant may have come, or the URL may have changed, while this one was fetched.
     const now = await this.find(found.key, found.urlKey);
+    const heldStamp = (): Stamp | undefined => this.#held?.get(found.urlKey)?.stamp;
+    if (now) now.stamp ??= heldStamp();
     if (!now?.stamp || stampsOf(now) !== stampsOf(found)) return false;
     let room = this.largestBody;
     const entries = [...(entry ? [entry] : []), ...now.entries.filter((other) => !isReplaced(other))]
@@ -128,7 +151,7 @@ export class Shelf {
           ttl: ttl + NEW_STAMP_LIFE,
         };
         await this.#guarded.update(found.urlKey, (old) =>
-          old && decodeStamp(old)?.id === id ? longer : undefined,
+          (old ? decodeStamp(old) : heldStamp())?.id === id ? longer : undefined,
         );
       }
       await this.#guarded.run((store) =>
@@ -142,6 +165,7 @@ export class Shelf {
 
   /** Forgets a URL's entries, for every credential and variant. */
   async invalidate(urlKey: string): Promise<void> {
+    this.#held?.delete(urlKey);
     // A long outage is cheaper to remember as one debt.
     if (this.#owed.size > MOST_DECODED) this.#owed.add(CLEARED);
     else await this.#guarded.remove(urlKey).catch(() => this.#owed.add(urlKey));

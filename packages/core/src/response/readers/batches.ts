@@ -59,7 +59,8 @@ export function itemsOfBatches<Found, Item>(
   function nextAtHand(): IteratorResult<Item> | undefined {
     if (index >= batch.length) return undefined;
     try {
-      return { done: false, value: toItem(batch[index++]!) };
+      // In this order it has the shape of V8's own results, which a promise resolves with sooner.
+      return { value: toItem(batch[index++]!), done: false };
     } catch (error) {
       failure = { error };
       batch = [];

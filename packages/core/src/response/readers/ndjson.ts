@@ -36,7 +36,8 @@ async function* linesOf(
   });
   yield* batchesOf<Line>(chunks, {
     scan(chunk, found) {
-      const add = (text: string): unknown => text.trim() && found.push({ text, line: lines.line });
+      const add = (text: string): unknown =>
+        (text[0] === "{" || text.trim()) && found.push({ text, line: lines.line });
       if (chunk) lines.read(chunk, add);
       else add(lines.rest());
     },
