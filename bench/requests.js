@@ -50,9 +50,9 @@ async function measure(load, names) {
   }
   const round = (child, time) => (child.send({ load, time }), reply(child));
   // The compiler needs a number of calls, so a slower client gets a longer warm-up.
-  const enough = LOADS[load].count < 100 ? 30_000 : 20;
+  const enough = LOADS[load].count < 100 ? 50_000 : 100;
   for (const { child } of workers) {
-    for (let calls = 0, seconds = 0; calls < enough && seconds < 5; seconds++)
+    for (let calls = 0, seconds = 0; calls < enough && seconds < 8; seconds++)
       calls += (await round(child, 1000)).rate;
   }
   // Back and forth, so that a slow spell of the machine falls on neighbours alike.

@@ -60,7 +60,7 @@ export abstract class RestProxy<Transport = object> {
 
   /** Tells a cache what may name the user besides the request. Default: the settings in `transport`. */
   protected describeConnection(request: WireRequest<Transport>): Connection {
-    return { carriers: Object.entries(request.transport ?? {}).flat() };
+    return { carriers: request.transport ? Object.entries(request.transport).flat() : [] };
   }
 
   /** Releases what the proxy created, never what it was handed. */

@@ -35,6 +35,8 @@ export class Users {
   readonly #options: GateOptions;
   readonly #users = new Map<string, User>();
   readonly #authNames = new WeakMap<Authenticator, string>();
+  /** Most calls are by the same user as the last, whose key then need not be made again. */
+  #latest?: { origin: string; auth: Authenticator | undefined; user: User };
   #timer?: ReturnType<typeof setInterval>;
 
   constructor(options: GateOptions) {
@@ -44,14 +46,22 @@ export class Users {
   find({ auth, beforeAuth }: ExchangeInfo): User {
     const { url } = beforeAuth;
     const credentials = credentialsOf(beforeAuth);
-    let key = url.slice(0, url.indexOf("/", "https://".length));
-    if (auth) key += ` ${this.#nameOf(auth)}`;
-    if (credentials.length) key += ` ${digest(JSON.stringify(credentials))}`;
-
-    let user = this.#users.get(key);
-    if (!user) this.#users.set(key, (user = new User(key, this.#options)));
+    const origin = url.slice(0, url.indexOf("/", "https://".length));
+    const latest = this.#latest;
+    const isLatest = !credentials.length && latest?.origin === origin && latest.auth === auth;
+    const user = isLatest ? latest.user : this.#userOf(origin, auth, credentials);
     user.usedAt = Date.now();
     this.#timer ??= unref(setInterval(() => this.#tidy(), TIDY_EVERY));
+    return user;
+  }
+
+  #userOf(origin: string, auth: Authenticator | undefined, credentials: string[]): User {
+    let key = origin;
+    if (auth) key += ` ${this.#nameOf(auth)}`;
+    if (credentials.length) key += ` ${digest(JSON.stringify(credentials))}`;
+    let user = this.#users.get(key);
+    if (!user) this.#users.set(key, (user = new User(key, this.#options)));
+    if (!credentials.length) this.#latest = { origin, auth, user };
     return user;
   }
 
@@ -70,6 +80,7 @@ export class Users {
   }
 
   #tidy(): void {
+    this.#latest = undefined;
     const idleSince = Date.now() - TIDY_EVERY;
     for (const [key, user] of this.#users)
       if (user.tidy() && user.usedAt <= idleSince) this.#users.delete(key);
