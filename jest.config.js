@@ -1,6 +1,7 @@
 export default {
   testMatch: ["<rootDir>/{packages/*/test,test}/**/*.test.ts"],
   modulePathIgnorePatterns: ["/dist/", "<rootDir>/.cache/"],
+  modulePaths: ["<rootDir>/tools/test/node_modules"],
   extensionsToTreatAsEsm: [".ts"],
   // Tests run on the sources; `npm run test:install` covers the built packages.
   moduleNameMapper: {

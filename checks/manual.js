@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import jsonServer from "json-server";
+import jsonServer from "../tools/servers/json-server.js";
 import { listen } from "./server.js";
 import { root, run, writeFiles } from "./support.js";
 

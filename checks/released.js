@@ -1,7 +1,7 @@
 // Holds today's build to each release: its public-API tests, its conformance kit and its examples come out of git,
 // and run against the built packages.
 import assert from "node:assert/strict";
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { CORRECTED, RELEASES } from "./releases.js";
 import { bin, check, root, run } from "./support.js";
@@ -44,6 +44,8 @@ async function extract(release) {
       );
     writeFileSync(path, text);
   }
+  // A release imports its servers by their package names.
+  symlinkSync(join(root, "tools/servers/node_modules"), join(folder, "node_modules"), "junction");
   return folder;
 }
 
@@ -54,6 +56,7 @@ async function runTests(folder) {
     ...today,
     rootDir: folder,
     modulePathIgnorePatterns: [],
+    modulePaths: [join(root, "tools/test/node_modules")],
     moduleNameMapper: { "^(\\.{1,2}/.*)\\.js$": ["$1.js", "$1.ts"] },
   };
   const report = join(folder, "report.json");

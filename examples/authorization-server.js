@@ -2,7 +2,7 @@
 import { generateKeyPairSync } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
-import Provider from "oidc-provider";
+import Provider from "../tools/servers/oidc-provider.js";
 
 export const CLIENT_SECRET = "s3cret: +/=&%20?#";
 

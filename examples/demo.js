@@ -4,8 +4,8 @@ import * as viaAxios from "restproxy/axios";
 import * as viaFetch from "restproxy";
 import * as viaGot from "restproxy/got";
 import * as viaUndici from "restproxy/undici";
-import jsonServer from "json-server";
 import nodeFetch from "node-fetch";
+import jsonServer from "../tools/servers/json-server.js";
 
 const transports = {
   fetch: viaFetch.createClient,

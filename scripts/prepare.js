@@ -1,4 +1,5 @@
 // Installs and builds whatever is missing or out of date, so that `npm test` and `npm start` work on a fresh clone.
+// Its arguments name the folders of `tools` to install too. They are no workspaces, since an install from git would fetch them.
 // It imports no package, as nothing else may be installed yet.
 import { execSync } from "node:child_process";
 import { createHash } from "node:crypto";
@@ -9,8 +10,8 @@ import { publicPackages } from "./packages.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
-function run(command) {
-  execSync(command, { stdio: ["ignore", 2, 2] });
+function run(command, cwd) {
+  execSync(command, { cwd, stdio: ["ignore", 2, 2] });
 }
 
 function filesIn(folder) {
@@ -35,6 +36,13 @@ once("install", ["package-lock.json"], [], () => {
   const installed = process.env.npm_lifecycle_event === "prepare" && existsSync("node_modules/lerna");
   if (!installed) run("npm ci --include=dev --ignore-scripts --no-audit --no-fund");
 });
+
+for (const name of process.argv.slice(2)) {
+  const folder = `tools/${name}`;
+  once(`tools-${name}`, [`${folder}/package-lock.json`], [`${folder}/node_modules`], () =>
+    run("npm ci --prefix . --ignore-scripts --no-audit --no-fund", folder),
+  );
+}
 
 const packages = readdirSync("packages").map((name) => `packages/${name}`);
 once(

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "@jest/globals";
-import jsonServer from "json-server";
 import { z } from "zod";
+import jsonServer from "../tools/servers/json-server.js";
 import { collect, fake } from "./support/fake.js";
 import { listen, sendJson, serve } from "./support/server.js";
 import { transports } from "./support/transports.js";

@@ -1,6 +1,5 @@
 // Request handlers that enforce a rate limit, each with its own rule and dialect of headers.
-import express from "express";
-import { rateLimit } from "express-rate-limit";
+import express, { rateLimit } from "../../tools/servers/express.js";
 
 /** Each rule gives a function that spends one request, and says what is left and when there is more. */
 const RULES = {

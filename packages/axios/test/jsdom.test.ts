@@ -1,4 +1,4 @@
-/** @jest-environment jsdom */
+/** @jest-environment <rootDir>/tools/test/node_modules/jest-environment-jsdom */
 import { expect, test } from "@jest/globals";
 import { createClient, multipart, wrap } from "@restproxy/axios";
 import axios from "axios";

@@ -5,10 +5,10 @@ import * as onGot from "@restproxy/got";
 import { cache } from "@restproxy/plugins";
 import { createClient } from "@restproxy/undici";
 import axios from "axios";
-import express from "express";
 import fc from "fast-check";
 import got from "got";
 import { Agent } from "undici";
+import express from "../../../tools/servers/express.js";
 import { failure, listen, sendJson, serve } from "../../../test/support/server.js";
 import { transports } from "../../../test/support/transports.js";
 

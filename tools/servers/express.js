@@ -1,0 +1,2 @@
+export { default } from "express";
+export { rateLimit } from "express-rate-limit";
