@@ -36,11 +36,31 @@ const GROUPS = [
   ["cache", "undici's cache"],
 ];
 
+const WARM_UP_TURN = 250;
+const LONGEST_WARM_UP = 7000;
+
 const env = {
   ...process.env,
   BENCH_PEERS: installTools("bench", ["ky@2.2.0"]),
 };
 const { child: server, first: port } = await start("server.js");
+
+const round = (child, load, time) => (child.send({ load, time }), reply(child));
+
+/**
+ * The compiler needs a number of calls, so a slower client gets longer. All take turns throughout: after some idle
+ * seconds V8 shrinks a process's heap and drops its compiled code, which would favour whoever was warmed last.
+ */
+async function warmUp(workers, load) {
+  const enough = LOADS[load].count < 100 ? 50_000 : 30;
+  const calls = workers.map(() => 0);
+  for (let spent = 0; spent < LONGEST_WARM_UP && Math.min(...calls) < enough; spent += WARM_UP_TURN) {
+    for (const [index, { child }] of workers.entries()) {
+      const time = calls[index] < enough ? WARM_UP_TURN : WARM_UP_TURN / 5;
+      calls[index] += ((await round(child, load, time)).rate * time) / 1000;
+    }
+  }
+}
 
 async function measure(load, names) {
   const workers = [];
@@ -48,17 +68,11 @@ async function measure(load, names) {
     const { child } = await start("worker.js", [name, `http://127.0.0.1:${port}/v1`], { env });
     workers.push({ name, child, rounds: [] });
   }
-  const round = (child, time) => (child.send({ load, time }), reply(child));
-  // The compiler needs a number of calls, so a slower client gets a longer warm-up.
-  const enough = LOADS[load].count < 100 ? 50_000 : 100;
-  for (const { child } of workers) {
-    for (let calls = 0, seconds = 0; calls < enough && seconds < 8; seconds++)
-      calls += (await round(child, 1000)).rate;
-  }
+  await warmUp(workers, load);
   // Back and forth, so that a slow spell of the machine falls on neighbours alike.
   for (let count = 0; count < +options.rounds; count++) {
     for (const { child, rounds } of count % 2 ? workers.toReversed() : workers)
-      rounds.push(await round(child, +options.time));
+      rounds.push(await round(child, load, +options.time));
   }
   return workers.map(({ name, child, rounds }) => {
     child.disconnect();
