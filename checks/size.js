@@ -6,7 +6,7 @@ import { check, root } from "./support.js";
 
 /** Growth past these is a decision. */
 const BUDGETS = [
-  ["createClient", "fetch", 30_200],
+  ["createClient", "fetch", 30_400],
   ["wrap", "fetch", 10_000],
   ["wrap", "axios", 9200],
   ["UsageError", "fetch", 1000],

@@ -66,6 +66,8 @@ describe("a body is read", () => {
     ["application/x-amz-json-1.1", '{"a":1}', { a: 1 }],
     ["application/json", " \r\n", undefined],
     ["application/json", "\ufeff", undefined],
+    ["application/json", Buffer.from('\ufeff["é"]'), ["é"]],
+    ["text/plain", Buffer.from("a\ufffd\ufeff"), "a\ufffd\ufeff"],
   ])("under %s: %#", async (type, body, value) => expect(await read(type, body)).toEqual(value));
 
   test.each([

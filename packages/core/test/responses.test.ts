@@ -29,14 +29,17 @@ test.each([
   expect(await read(type, body)).toEqual(expected);
 });
 
-test("bytes that are not valid in their charset are a ParseError, and as: text reads them", async () => {
-  const body = Uint8Array.of(0x63, 0xe9);
-  await expect(read("text/plain", body)).rejects.toMatchObject({
-    name: "ParseError",
-    message: expect.stringContaining('as: "text"'),
-  });
-  expect(await read("text/plain", body, { as: "text" })).toBe("c\ufffd");
-});
+test.each([Uint8Array, Buffer])(
+  "a %p that is not valid in its charset is a ParseError, and as: text reads it",
+  async (Bytes) => {
+    const body = Bytes.from([0x63, 0xe9]);
+    await expect(read("text/plain", body)).rejects.toMatchObject({
+      name: "ParseError",
+      message: expect.stringContaining('as: "text"'),
+    });
+    expect(await read("text/plain", body, { as: "text" })).toBe("c\ufffd");
+  },
+);
 
 test("as: json parses under any label", async () => {
   expect(await read("image/png", "1", { as: "json" })).toBe(1);

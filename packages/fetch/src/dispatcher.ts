@@ -14,7 +14,7 @@ interface Handler {
 
 interface Dispatcher {
   dispatch(
-    options: { headers: Headers; headersTimeout?: number; bodyTimeout?: number },
+    options: { headers: Headers; body?: unknown; headersTimeout?: number; bodyTimeout?: number },
     handler: Handler,
   ): unknown;
   readonly isMockActive?: boolean;
@@ -68,12 +68,18 @@ export function realDispatcher({ onAbort, transport }: WireRequest, fetch: unkno
   return (transport as { dispatcher?: Dispatcher } | undefined)?.dispatcher ?? globalDispatcher(fetch);
 }
 
-/** Ours, for one request. It adds `headers` over fetch's own. */
-export function inFrontOf(real: Dispatcher, { onAbort }: WireRequest, headers: Headers): Dispatcher {
+/** Ours, for one request. It adds `headers` over fetch's own, and a `body` that fetch was not given. */
+export function inFrontOf(
+  real: Dispatcher,
+  { onAbort }: WireRequest,
+  headers: Headers,
+  body?: ArrayBufferView,
+): Dispatcher {
   return {
     isMockActive: real.isMockActive,
     dispatch(options, handler) {
       Object.assign(options.headers, headers);
+      if (body) options.body = body;
       options.headersTimeout = options.bodyTimeout = 0;
       return real.dispatch(options, stopOnAbort(handler, onAbort!));
     },

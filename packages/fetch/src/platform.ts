@@ -81,6 +81,11 @@ export function requestInit(request: WireRequest, fetch: unknown): standard.Init
   const spelled = spelledHeaders(request, headers);
   if (!real) return { headers: spelled, body, duplex: "half", compress: false, signal: request.signal };
   const { inert, others } = partHeaders(spelled);
+  // fetch would make a stream of a small body, and then a copy of that stream.
+  if (ArrayBuffer.isView(body) && body.byteLength <= ONE_WRITE) {
+    inert["content-length"] = `${body.byteLength}`;
+    return { headers: others, dispatcher: inFrontOf(real, request, inert, body) };
+  }
   return {
     headers: others,
     body,

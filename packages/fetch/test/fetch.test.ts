@@ -24,6 +24,32 @@ test("Node's fetch keeps a given dispatcher, and loses undici's own time limits"
   expect(dispatch.mock.calls[0][0]).toMatchObject({ headersTimeout: 0, bodyTimeout: 0 });
 });
 
+test.each(["post", "put", "patch", "delete"])(
+  "a %s through a dispatcher has its body and length, after a 307 too, and loses both after a 303",
+  async (verb) => {
+    const server = await serve(({ url }, response) => {
+      const status = Number(url.slice(1)) || 200;
+      response.writeHead(status, { location: "/end" }).end();
+    });
+    const api = createClient(server.url, { transport: { dispatcher: new Agent() } });
+    const send = (node, body) => (verb === "delete" ? node.delete({}, { body }) : node[verb](body));
+    for (const length of [1, 200_000]) {
+      const text = "é".repeat(length);
+      await send(api(307), text);
+      for (const seen of server.requests.splice(0))
+        expect(seen).toMatchObject({
+          method: verb.toUpperCase(),
+          text,
+          headers: { "content-length": `${length * 2}` },
+        });
+      await send(api(303), text);
+      expect(server.last).toMatchObject({ method: "GET", url: "/end", text: "" });
+      expect(server.last.headers).not.toHaveProperty("content-length");
+      server.requests.length = 0;
+    }
+  },
+);
+
 test("a fetch that stands in front of Node's gets a signal", async () => {
   const server = await serve(() => {});
   const signals = [];

@@ -1,7 +1,7 @@
-import { expect, test } from "@jest/globals";
-import { createClient } from "@restproxy/undici";
+import { expect, jest, test } from "@jest/globals";
+import { createClient, UndiciProxy } from "@restproxy/undici";
 import { Agent, getGlobalDispatcher, interceptors, MockAgent, Pool, setGlobalDispatcher } from "undici";
-import { serve } from "../../../test/support/server.js";
+import { failure, serve } from "../../../test/support/server.js";
 
 const BASE = "http://127.0.0.1:9";
 
@@ -69,4 +69,26 @@ test("an interceptor may spread the headers", async () => {
   await createClient(server.url, { dispatcher, headers: { authorization: "token" } }).get();
   expect(server.last.headers).toMatchObject({ authorization: "token", added: "1" });
   expect(server.last.headers[0]).toBeUndefined();
+});
+
+test("a subclass or a spy that spreads the request keeps its signal", async () => {
+  const server = await serve(() => {});
+  const copies = [];
+  const { send } = UndiciProxy.prototype as any;
+  function sendCopy(request) {
+    copies.push({ ...request });
+    return send.call(this, copies.at(-1));
+  }
+  class Copying extends UndiciProxy {
+    protected override send(request) {
+      return sendCopy.call(this, request);
+    }
+  }
+  await failure(new Copying(server.url, { timeout: 20, retry: false }).client().get());
+
+  const api = createClient(server.url, { timeout: 20, retry: false });
+  const spy = jest.spyOn(UndiciProxy.prototype as any, "send").mockImplementation(sendCopy);
+  await failure(api.get());
+  spy.mockRestore();
+  expect(copies.map(({ signal }) => signal.aborted)).toEqual([true, true]);
 });
