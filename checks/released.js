@@ -2,7 +2,7 @@
 // and run against the built packages.
 import assert from "node:assert/strict";
 import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { join, relative } from "node:path";
+import { dirname, join, relative } from "node:path";
 import { CORRECTED, RELEASES } from "./releases.js";
 import { bin, check, root, run } from "./support.js";
 
@@ -20,6 +20,16 @@ const TO_BUILD = [
   ],
   [/"packages\/\*\/src\/index\.ts"/, '"packages/*/dist/esm/index.d.ts"'],
 ];
+
+/** A release imports these by name. Their own dependencies stay out, since an older got is among them. */
+function linkTools(tools, folder) {
+  const { dependencies } = JSON.parse(readFileSync(join(tools, "package.json"), "utf8"));
+  for (const name of Object.keys(dependencies)) {
+    const link = join(folder, "node_modules", name);
+    mkdirSync(dirname(link), { recursive: true });
+    symlinkSync(join(tools, "node_modules", name), link, "junction");
+  }
+}
 
 async function extract(release) {
   const folder = join(root, ".cache/released", release);
@@ -44,8 +54,7 @@ async function extract(release) {
       );
     writeFileSync(path, text);
   }
-  // A release imports its servers by their package names.
-  symlinkSync(join(root, "tools/servers/node_modules"), join(folder, "node_modules"), "junction");
+  for (const group of ["servers", "test"]) linkTools(join(root, "tools", group), folder);
   return folder;
 }
 
@@ -56,7 +65,6 @@ async function runTests(folder) {
     ...today,
     rootDir: folder,
     modulePathIgnorePatterns: [],
-    modulePaths: [join(root, "tools/test/node_modules")],
     moduleNameMapper: { "^(\\.{1,2}/.*)\\.js$": ["$1.js", "$1.ts"] },
   };
   const report = join(folder, "report.json");
