@@ -13,7 +13,7 @@ import type { Got } from "got" with { "resolution-mode": "import" };
 import { inheritedOptions } from "./inherited.js";
 import { instanceExchange } from "./instance-exchange.js";
 import { got } from "./library.js";
-import { pipeOptions, spellHeaders, streamExchange, type GotTransport } from "./pipe.js";
+import { spelledOptions, streamExchange, type GotTransport } from "./pipe.js";
 
 /** The options of a client that wraps a got instance. */
 export interface GotInstanceOptions extends Options<GotTransport> {
@@ -65,12 +65,7 @@ export class GotProxy extends WrappingProxy<GotTransport> {
   /** Makes one exchange. */
   protected send(request: WireRequest<GotTransport>): Promise<WireResponse> {
     if (this.#instance) return instanceExchange(this.#instance, request);
-    const options = pipeOptions(request);
-    if (request.headerNames) {
-      const { hooks } = options;
-      options.hooks = { ...hooks, beforeRequest: [...(hooks?.beforeRequest ?? []), spellHeaders(request)] };
-    }
-    return streamExchange(request, (use) => use(got.stream(request.url, options)));
+    return streamExchange(request, (use) => use(got.stream(request.url, spelledOptions(request))));
   }
 }
 

@@ -9,7 +9,7 @@ import {
   refreshCookies,
   restore,
 } from "./hooks.js";
-import { instanceOptions, spellHeaders, streamExchange, type GotTransport } from "./pipe.js";
+import { instanceOptions, spelledOptions, spellHeaders, streamExchange, type GotTransport } from "./pipe.js";
 
 /** A copy of an instance, less the defaults that the core has already applied. */
 function bareCopy(instance: Got, request: WireRequest): Got {
@@ -31,11 +31,33 @@ function bareCopy(instance: Got, request: WireRequest): Got {
   return copy;
 }
 
-/** Makes one exchange through an application's instance, with its handlers and hooks. */
-export async function instanceExchange(
-  instance: Got,
-  request: WireRequest<GotTransport>,
-): Promise<WireResponse> {
+const sharedCopies = new WeakMap<Got, Got>();
+
+/** A copy is slow to make. One serves all calls if the instance cannot change, and runs no code that must be watched. */
+function sharedCopy(instance: Got, request: WireRequest<GotTransport>): Got | undefined {
+  const { options, handlers, mutableDefaults } = instance.defaults;
+  if (mutableDefaults || options.signal || !request.trusted) return undefined;
+  const runsCode =
+    handlers.length > 0 ||
+    !!request.transport?.hooks ||
+    typeof options.followRedirect === "function" ||
+    Object.values(options.hooks).some((list) => list.length > 0);
+  if (runsCode) return undefined;
+  if (!sharedCopies.has(instance)) sharedCopies.set(instance, bareCopy(instance, request));
+  return sharedCopies.get(instance);
+}
+
+/** Makes one exchange through an application's instance. */
+export function instanceExchange(instance: Got, request: WireRequest<GotTransport>): Promise<WireResponse> {
+  const shared = sharedCopy(instance, request);
+  if (!shared) return hookedExchange(instance, request);
+  return streamExchange(request, (use) => use(shared.stream(request.url, spelledOptions(request)))).catch(
+    (error) => Promise.reject(isTheApplications(error) ? passThrough(error) : error),
+  );
+}
+
+/** The same with the instance's handlers and hooks, on a copy of the exchange's own. */
+async function hookedExchange(instance: Got, request: WireRequest<GotTransport>): Promise<WireResponse> {
   const copy = bareCopy(instance, request);
   const { handlers, options } = copy.defaults;
   const { hooks } = options;

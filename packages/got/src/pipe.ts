@@ -41,7 +41,7 @@ function repeatable(request: WireRequest): AsyncGenerator<Uint8Array> {
 }
 
 /** The options that make got a plain pipe. */
-export function pipeOptions(request: WireRequest<GotTransport>): PipeOptions {
+function pipeOptions(request: WireRequest<GotTransport>): PipeOptions {
   const { body } = request;
   return {
     ...request.transport,
@@ -78,6 +78,16 @@ export function spellHeaders({ headerNames = {} }: WireRequest): BeforeRequestHo
       headers[typed] = value;
     }
   };
+}
+
+/** The options for a got that has no hooks of its own. */
+export function spelledOptions(request: WireRequest<GotTransport>): PipeOptions {
+  const options = pipeOptions(request);
+  if (request.headerNames) {
+    const { hooks } = options;
+    options.hooks = { ...hooks, beforeRequest: [...(hooks?.beforeRequest ?? []), spellHeaders(request)] };
+  }
+  return options;
 }
 
 /** Stray bytes after a whole response are a parse error to Node, on which got would drop that response and hang. */

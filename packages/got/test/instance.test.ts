@@ -115,6 +115,20 @@ test("followRedirect: false makes a 302 an ordinary status, and timeout.request 
   expect(server.requests).toHaveLength(2);
 });
 
+test("calls through an instance with no hooks share nothing, and a call's own hook sees today's context", async () => {
+  const { api, server, instance } = await wrap({ headers: { "x-a": "1" }, context: { user: "ann" } });
+  await Promise.all([api.a.post("text", { headers: { "X-B": "2", "x-a": null } }), api.b.get({ c: 3 })]);
+  expect(server.requests.map(summary).sort()).toEqual([
+    ["/v1/a", { "x-b": "2", "content-type": expect.stringContaining("text/plain"), "content-length": "4" }],
+    ["/v1/b?c=3", { "x-a": "1" }],
+  ]);
+
+  instance.defaults.options.context.user = "bob";
+  const beforeRequest = [({ headers, context }) => void (headers["x-user"] = context.user)];
+  await api.get({}, { transport: { hooks: { beforeRequest } } });
+  expect(server.last.headers["x-user"]).toBe("bob");
+});
+
 test("later changes to the defaults count, ours beat them, and the instance is not changed", async () => {
   const { api, server, instance } = await wrap(
     { mutableDefaults: true, searchParams: { a: 1, b: 1 }, username: "u" },
