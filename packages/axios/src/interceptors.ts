@@ -12,3 +12,10 @@ export function successHandlers(instance: AxiosInstance): unknown[] {
 export function hasConfig({ config }: Partial<AxiosResponse>): boolean {
   return typeof (config?.headers?.toJSON ?? config?.adapter) === "function";
 }
+
+/** False only where it is certain that no interceptor runs. */
+export function mayIntercept({ interceptors }: AxiosInstance): boolean {
+  return [interceptors.request, interceptors.response].some(
+    (list) => (list as { handlers?: unknown[] } | undefined)?.handlers?.some(Boolean) ?? true,
+  );
+}

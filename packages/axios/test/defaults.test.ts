@@ -169,3 +169,67 @@ test("the instance is never changed", async () => {
   await createClient(instance, { headers: { b: 1 } }).post({}, { params: { c: 1 } });
   expect(snapshot()).toBe(before);
 });
+
+test("each change to the defaults counts from the next call", async () => {
+  const server = await serve(({ url }, response) =>
+    url === "/moved" ? response.writeHead(302, { location: "/" }).end() : sendJson(response, [1]),
+  );
+  const instance = axios.create({ baseURL: server.url, headers: { "x-a": "1" } });
+  const api = createClient(instance);
+  const sent = async () => (await api.get({ ids: [1] }), [server.last.url, server.last.headers["x-a"]]);
+  expect([await sent(), await sent()]).toEqual(Array(2).fill(["/?ids%5B%5D=1", "1"]));
+
+  instance.defaults.headers["x-a"] = "2";
+  expect(await sent()).toEqual(["/?ids%5B%5D=1", "2"]);
+  delete instance.defaults.headers["x-a"];
+  expect(await sent()).toEqual(["/?ids%5B%5D=1", undefined]);
+  instance.defaults.params = { key: "a" };
+  expect(await sent()).toEqual(["/?key=a&ids%5B%5D=1", undefined]);
+  instance.defaults.params.key = "b";
+  expect(await sent()).toEqual(["/?key=b&ids%5B%5D=1", undefined]);
+
+  delete instance.defaults.params;
+  instance.defaults.paramsSerializer = new (class {
+    serialize() {
+      return "own";
+    }
+  })();
+  expect(await sent()).toEqual(["/?own", undefined]);
+
+  expect(await api.moved.get()).toEqual([1]);
+  instance.defaults.maxRedirects = 0;
+  await expect(api.moved.get()).rejects.toMatchObject({ status: 302 });
+  instance.defaults.responseType = "text";
+  expect(await api.get()).toBe("[1]");
+});
+
+describe("with no interceptors", () => {
+  test("the instance's signal stops a call in flight", async () => {
+    const controller = new AbortController();
+    const server = await serve(() => controller.abort("enough"));
+    const api = createClient(axios.create({ baseURL: server.url, signal: controller.signal }));
+    await expect(api.get()).rejects.toBe("enough");
+  });
+
+  test("a call that times out in a queue of the application's is never sent", async () => {
+    const server = await serve();
+    const instance = axios.create({ baseURL: server.url });
+    const { request } = instance;
+    let queued;
+    instance.request = (config) => ((queued = config), new Promise(() => {}));
+    await expect(createClient(instance, { timeout: 10 }).post()).rejects.toMatchObject({
+      name: "TimeoutError",
+    });
+    await expect(request(queued)).rejects.toMatchObject({ code: "ERR_CANCELED" });
+    expect(server.requests).toEqual([]);
+  });
+});
+
+test("an interceptor gets a signal that fires when the call times out", async () => {
+  const instance = axios.create({ baseURL: (await serve(() => {})).url });
+  const api = createClient(instance, { timeout: 20 });
+  let signal;
+  instance.interceptors.request.use((config) => (({ signal } = config), config));
+  await expect(api.get()).rejects.toMatchObject({ name: "TimeoutError" });
+  expect([signal instanceof AbortSignal, signal.aborted]).toEqual([true, true]);
+});

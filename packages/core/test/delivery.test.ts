@@ -141,6 +141,12 @@ describe("origins", () => {
     expect(sentTo(site)).toEqual([2]);
   });
 
+  test("a middleware may watch a request through a Proxy", async () => {
+    const site = fake({ middleware: [(request, next) => next(new Proxy(request, {}))] });
+    await site.api.a.get();
+    expect(site.last.url).toMatch(/\/a$/);
+  });
+
   test("a middleware that moves a request leaves the credentials behind", async () => {
     const middleware = [(request, next) => next({ ...request, url: request.url.replace("api.", "other.") })];
     const site = fake({ ...credentials, middleware });

@@ -71,7 +71,6 @@ export function toConfig(
     ),
     // Only `null` clears a default.
     auth: ownsAuthorization ? (null as never) : undefined,
-    signal: call.signal,
   };
 }
 
@@ -101,7 +100,8 @@ export function toChanges(
     params: paramsOf(params, call),
     headers: plainHeaders(config.auth ? headers.concat(authHeader(config.auth)) : headers),
     body: config.data,
-    inherited: settingsOf(config, paramsSerializer),
+    // These params are in axios's order already.
+    inherited: settingsOf(config, queryStyle({ paramsSerializer })),
     accepts: (status) => !validateStatus || validateStatus(status),
   };
 }

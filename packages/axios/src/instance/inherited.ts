@@ -45,26 +45,31 @@ function isPlain([name, value]: Entry): boolean {
   return isScalar && /^[a-z][\w-]*=[\w.-]*$/i.test(`${name}=${value}`);
 }
 
+function writeQuery(entries: Entry[], paramsSerializer?: AxiosRequestConfig["paramsSerializer"]): string {
+  // A serializer of the application's may have its own way with dates.
+  const isStock =
+    typeof paramsSerializer !== "function" && !paramsSerializer?.serialize && !paramsSerializer?.visitor;
+  // axios is slow to write even one.
+  if (isStock && !paramsSerializer?.encode && entries.every(isPlain))
+    return entries.map((entry) => entry.join("=")).join("&");
+  const params = paramsObject(isStock ? (withIsoDates(entries) as Entry[]) : entries);
+  return new axios.Axios({})
+    .getUri({ url: "http://host/", params, paramsSerializer })
+    .replace(/^[^?]*\??/, "");
+}
+
+/** Always the same object, so that the core can tell that nothing has changed. */
+const STOCK_STYLE: Inherited["paramStyle"] = { query: (entries) => writeQuery(entries) };
+
 /** axios's way to write a query, with an instance's or a request's settings. */
 export function queryStyle({
   params: defaults,
   paramsSerializer,
 }: Omit<AxiosRequestConfig, "headers">): Inherited["paramStyle"] {
-  // A serializer of the application's may have its own way with dates.
-  const isStock =
-    typeof paramsSerializer !== "function" && !paramsSerializer?.serialize && !paramsSerializer?.visitor;
-  return {
-    query(given) {
-      const entries = inAxiosOrder(given, defaults);
-      // axios is slow to write even one.
-      if (isStock && !paramsSerializer?.encode && entries.every(isPlain))
-        return entries.map((entry) => entry.join("=")).join("&");
-      const params = paramsObject(isStock ? (withIsoDates(entries) as Entry[]) : entries);
-      return new axios.Axios({})
-        .getUri({ url: "http://host/", params, paramsSerializer })
-        .replace(/^[^?]*\??/, "");
-    },
-  };
+  const settings = paramsSerializer ?? {};
+  const isUnset = isPlainObject(settings) && Object.values(settings).every((one) => one === undefined);
+  if (!defaults && isUnset) return STOCK_STYLE;
+  return { query: (entries) => writeQuery(inAxiosOrder(entries, defaults), paramsSerializer) };
 }
 
 /** The headers that have a value. */
@@ -75,12 +80,12 @@ export function plainHeaders(headers: AxiosHeaders): Record<string, string> {
 /** The settings of an instance, or of one request after its interceptors, as options. */
 export function settingsOf(
   config: Omit<AxiosRequestConfig, "headers">,
-  paramsSerializer: AxiosRequestConfig["paramsSerializer"],
+  paramStyle: Inherited["paramStyle"],
 ): Inherited {
   const { maxRedirects, maxContentLength = -1, responseType = "" } = config;
   const timeout = Number(config.timeout) || undefined;
   return {
-    paramStyle: queryStyle({ params: config.params, paramsSerializer }),
+    paramStyle,
     // Existing code stringifies `response.data`, which a bigint would break.
     json: { bigIntegers: "string", reviver: config.parseReviver },
     // axios-retry may be at work, and attempts must not be multiplied.
@@ -114,7 +119,7 @@ function defaultHeaders(
 
 /** Reads an instance's defaults as options, so that the core's precedence and origin rule cover them. */
 export function inheritedOptions(defaults: AxiosInstance["defaults"], method: string): Inherited {
-  const options = settingsOf(defaults, defaults.paramsSerializer);
+  const options = settingsOf(defaults, queryStyle(defaults));
   options.headers = defaultHeaders(defaults, method);
   options.params = defaults.params ?? undefined;
   options.signal = defaults.signal as AbortSignal | undefined;

@@ -7,6 +7,7 @@ import type {
   AxiosResponse,
   InternalAxiosRequestConfig,
 } from "axios";
+import { mayIntercept } from "../interceptors.js";
 import { axios } from "../library.js";
 import { node } from "../platform.js";
 import { cacheSetting, mayBeAnothers, recordSent } from "./caches.js";
@@ -36,6 +37,8 @@ export async function runThrough(
     call.transport ? copyWith(instance.defaults, call.transport) : instance.defaults
   ) as AxiosRequestConfig;
   const given = toConfig(call, defaults, hasOwnBase);
+  // A signal is slow to make, and the core needs none. Only `null` clears the instance's, which the core follows.
+  given.signal = mayIntercept(instance) ? call.signal : (null as never);
   const { transforms, text } = responseTransforms(defaults.transformResponse, call);
   let realAdapter = defaults.adapter;
   let last: Origin["last"];
@@ -48,8 +51,9 @@ export async function runThrough(
 
   async function adapter(config: InternalAxiosRequestConfig): Promise<AxiosResponse> {
     // A config that is replayed after its call is over, from an offline queue say, is axios's own affair.
-    if (call.ended) return replayAlone(config, realAdapter);
-    const signal = config.signal === call.signal ? undefined : config.signal;
+    if (call.ended)
+      return replayAlone(given.signal ? config : { ...config, signal: call.signal }, realAdapter);
+    const signal = config.signal === given.signal ? undefined : config.signal;
     const transport = copyWith(config, { adapter: realAdapter, signal, headers: undefined, data: undefined });
     wasPerformed = true;
     recordSent(instance, call);

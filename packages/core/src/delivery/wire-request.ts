@@ -7,7 +7,7 @@ import { isBlob, toBytes } from "../support/bytes.js";
 import { isSource } from "../support/chunks.js";
 import { recheckHeaders, withSpellings, type HeaderNames } from "../support/headers.js";
 import { checkMethod } from "../support/methods.js";
-import { Scope } from "../support/scope.js";
+import { Scope, withSignal } from "../support/scope.js";
 import { httpUrl, withoutUserinfo } from "../support/url.js";
 import { kindOf } from "../support/values.js";
 import type { WireBody, WireRequest, WireResponse } from "../wire.js";
@@ -50,17 +50,8 @@ class Wire implements WireRequest {
   }
 }
 
-// One getter serves all requests: a new one for each would keep every call's state alive until a full collection.
-const OWN_SIGNAL: PropertyDescriptor = {
-  enumerable: true,
-  get(this: Wire): AbortSignal {
-    return Reflect.get(Wire.prototype, "signal", this);
-  },
-};
-
-/** A request whose `signal` is an own property, so that a spread copies it. */
 export function toWire(request: Outgoing, scope: Scope, terms: Terms): WireRequest {
-  return Object.defineProperty(new Wire(request, scope, terms), "signal", OWN_SIGNAL);
+  return withSignal(new Wire(request, scope, terms), scope);
 }
 
 /** The same for an adapter, which is spared that cost if it never copies a request. */

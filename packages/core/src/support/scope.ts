@@ -135,3 +135,22 @@ function abortFollowers(this: AbortSignal): void {
 function later(callback: () => void, time: number): ReturnType<typeof setTimeout> {
   return setTimeout(callback, Math.min(time, 2 ** 31 - 1));
 }
+
+const SCOPE = /* @__PURE__ */ Symbol("scope");
+
+// One getter serves all objects: a new one for each would keep every call's state alive until a full collection.
+const OWN_SIGNAL: PropertyDescriptor = {
+  enumerable: true,
+  get(this: { [SCOPE]: Scope }): AbortSignal {
+    return this[SCOPE].signal;
+  },
+};
+
+/** Gives an object a scope's signal, which is made only when it is read. It is an own property, so a spread copies it. */
+export function withSignal<Holder extends object>(
+  holder: Holder,
+  scope: Scope,
+): Holder & { signal: AbortSignal } {
+  Object.defineProperty(holder, SCOPE, { value: scope });
+  return Object.defineProperty(holder, "signal", OWN_SIGNAL) as Holder & { signal: AbortSignal };
+}

@@ -13,14 +13,16 @@ import { checkHeaders, harmlessHeaders, withSpellings } from "../support/headers
 import { checkMethod, takesBody } from "../support/methods.js";
 import { appendQuery, originOf, splitQuery } from "../support/url.js";
 import { isRecord } from "../support/values.js";
+import type { LayerReader } from "./inherited-layer.js";
 import { takesFields } from "./shown-draft.js";
-import { inheritedLayer, wrappedTerms, type WrappedLayers } from "./terms.js";
+import { wrappedTerms, type WrappedLayers } from "./terms.js";
 import type { CallChanges } from "./wrapped-call.js";
 
 /** A wrapped call before its interceptors have run. */
 export interface Start {
   terms: Terms;
   layers: WrappedLayers;
+  readLayer: LayerReader;
   /** As the call drafted it. */
   original: Draft;
   /** As the interceptors were shown it. */
@@ -118,7 +120,7 @@ export function applyChanges(start: Start, changes: CallChanges): { draft: Draft
   const changed = changedDraft(shown, changes);
   const origin = originOf(changed.url);
   const base = changes.baseUrl ? parseUrl(changes.baseUrl, globalThis.location?.href) : origins.base;
-  const instance = changes.inherited ? inheritedLayer(changes.inherited) : start.layers.instance;
+  const instance = changes.inherited ? start.readLayer(changes.inherited) : start.layers.instance;
   const below = new Origins(base, [instance, ...start.layers.node, { ...callOptions, origin }]);
 
   const top: Layer = { transport: changes.transport };

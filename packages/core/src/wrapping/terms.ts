@@ -1,25 +1,7 @@
 import type { Terms } from "../delivery/step.js";
-import { readClientOptions } from "../options/client-options.js";
 import type { Layer } from "../options/layer.js";
 import { Origins } from "../options/origins.js";
 import { mergeSettings } from "../options/settings.js";
-import { entriesOf } from "../support/entries.js";
-import type { Inherited } from "./wrapped-call.js";
-
-/** The members of `Inherited` that are no options of a client. */
-const EXTRAS = /* @__PURE__ */ new Set(["decodeText", "retryCodes", "prefersCoded"]);
-
-export function inheritedLayer(inherited: Inherited): Layer {
-  const options: Record<string, unknown> = {};
-  for (const [name, value] of entriesOf(inherited)) if (!EXTRAS.has(name)) options[name] = value;
-  const { decodeText, retryCodes, prefersCoded } = inherited;
-  return Object.assign(readClientOptions(options), {
-    decodeText,
-    retryCodes,
-    prefersCoded,
-    isInherited: true,
-  });
-}
 
 /** A wrapped call's layers, by whose they are. */
 export interface WrappedLayers {

@@ -12,8 +12,10 @@ import { parseJson } from "../response/parse-json.js";
 import { isBytes } from "../support/bytes.js";
 import { classOf } from "../support/classes.js";
 import { pickHeaders, spelledHeaders } from "../support/headers.js";
+import { withSignal } from "../support/scope.js";
 import type { Content } from "../types/content.js";
 import { applyChanges, labelled, type Start } from "./apply-changes.js";
+import type { LayerReader } from "./inherited-layer.js";
 import { readAgain, readForInterceptors } from "./read-answer.js";
 import { isPlainBody, shownDraft } from "./shown-draft.js";
 import type { WrappedLayers } from "./terms.js";
@@ -67,11 +69,12 @@ class Progress {
 export async function wrapCall(
   call: Call,
   layers: WrappedLayers,
+  readLayer: LayerReader,
   wrap: (call: WrappedCall) => Promise<Answer>,
 ): Promise<Reply> {
   const { callScope, callOptions, trail, origins } = call.terms;
   const shown = shownDraft(call.draft, call.terms.settings, callOptions);
-  const start: Start = { terms: call.terms, layers, original: call.draft, shown };
+  const start: Start = { terms: call.terms, layers, readLayer, original: call.draft, shown };
   const body = unpack(shown.body);
   // The terms of the latest `perform`, and its reply if that may become the result.
   let { terms } = call;
@@ -95,7 +98,7 @@ export async function wrapCall(
   }
 
   const { isPrivate, variant } = variantOf(terms, shown);
-  const members: Omit<WrappedCall, keyof Progress> = {
+  const members: Omit<WrappedCall, keyof Progress | "signal"> = {
     method: shown.method,
     baseUrl: shown.isLink || !origins.base ? undefined : shown.root,
     url: shown.url,
@@ -107,7 +110,6 @@ export async function wrapCall(
     isPrivate,
     variant,
     transport: terms.settings.transport,
-    signal: callScope.signal,
     json: {
       parse: (text) => parseJson(text, trail.response?.status ?? 0, terms.settings.json),
       stringify: (value) => stringifyJson(value, terms.settings.json),
@@ -120,7 +122,7 @@ export async function wrapCall(
     preview: (changed, contentType) => preview(start, body.repack(changed), contentType),
     perform,
   };
-  const answer = await wrap(Object.assign(new Progress(terms), members));
+  const answer = await wrap(withSignal(Object.assign(new Progress(terms), members), callScope));
 
   const { ok, data, status, statusText, headers, url } = answer;
   const response = { status, statusText, headers, url };

@@ -12,7 +12,8 @@ import type { Entry } from "../support/entries.js";
 import { originOf, splitQuery } from "../support/url.js";
 import type { WireRequest, WireResponse } from "../wire.js";
 import { applyAmendment } from "./amendment.js";
-import { inheritedLayer, layersOf, wrappedTerms } from "./terms.js";
+import { layerReader, type LayerReader } from "./inherited-layer.js";
+import { layersOf, wrappedTerms } from "./terms.js";
 import { wrapCall } from "./wrap-call.js";
 import type { Answer, Inherited, WrappedCall } from "./wrapped-call.js";
 
@@ -39,7 +40,11 @@ async function sendKeepingAmendment(send: Adapter["send"], request: WireRequest)
   }
 }
 
-async function performWrapped(call: Call, wrap?: (call: WrappedCall) => Promise<Answer>): Promise<Reply> {
+async function performWrapped(
+  call: Call,
+  readLayer: LayerReader,
+  wrap?: (call: WrappedCall) => Promise<Answer>,
+): Promise<Reply> {
   const { origins, trail } = call.terms;
   // Interceptors may fail the call, or answer it, before any request is built.
   trail.url = splitQuery(call.draft.url)[0];
@@ -47,7 +52,7 @@ async function performWrapped(call: Call, wrap?: (call: WrappedCall) => Promise<
   const terms = wrappedTerms(call.terms, origins, originOf(call.draft.url));
   try {
     return await (wrap
-      ? terms.callScope.race(wrapCall({ ...call, terms }, layers, wrap))
+      ? terms.callScope.race(wrapCall({ ...call, terms }, layers, readLayer, wrap))
       : perform({ ...call, terms }));
   } catch (error) {
     if (claim(error, trail)) applyAmendment(error, trail.sent ?? { url: trail.url, headers: {} });
@@ -65,14 +70,15 @@ export abstract class WrappingProxy<Transport = object> extends RestProxy<Transp
 
     const parse = instanceBase(root.route.settings.segments);
     if (baseUrl === undefined) adapter.base = () => parse(this.inheritedBase());
+    const [readDefaults, readChanged] = [layerReader(), layerReader()];
     adapter.inherited = (method) => {
       const inherited = this.inherited(method);
-      return inherited && inheritedLayer(inherited);
+      return inherited && readDefaults(inherited);
     };
     adapter.send = (request) => sendKeepingAmendment(send, request);
     adapter.perform = (call) => {
       const isWrapped = call.terms.origins.layers[0]!.isInherited;
-      return isWrapped ? performWrapped(call, this.wrapCall?.bind(this)) : perform(call);
+      return isWrapped ? performWrapped(call, readChanged, this.wrapCall?.bind(this)) : perform(call);
     };
   }
 
