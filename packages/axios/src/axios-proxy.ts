@@ -16,6 +16,7 @@ import type { AxiosInstance, AxiosRequestConfig } from "axios";
 import { NO_BASE } from "./instance/changes.js";
 import { inheritedOptions } from "./instance/inherited.js";
 import { runThrough } from "./instance/run-through.js";
+import { hasInterceptors } from "./interceptors.js";
 import { axios } from "./library.js";
 import { exchange } from "./pipes/exchange.js";
 
@@ -53,10 +54,9 @@ export class AxiosProxy extends WrappingProxy<AxiosTransport> {
 
   /** The instance's `baseURL`. */
   protected inheritedBase(): string | undefined {
-    const { defaults, interceptors } = this.#instance!;
-    const mayGetOne =
-      !globalThis.location && (interceptors.request as { handlers?: unknown[] }).handlers?.some(Boolean);
-    return defaults.baseURL || (mayGetOne ? NO_BASE : undefined);
+    const instance = this.#instance!;
+    const mayGetOne = !globalThis.location && hasInterceptors(instance, "request");
+    return instance.defaults.baseURL || (mayGetOne ? NO_BASE : undefined);
   }
 
   /** The instance's defaults. */

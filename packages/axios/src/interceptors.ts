@@ -13,9 +13,15 @@ export function hasConfig({ config }: Partial<AxiosResponse>): boolean {
   return typeof (config?.headers?.toJSON ?? config?.adapter) === "function";
 }
 
+/** It is `undefined` for an instance that does not show its interceptors. */
+export function hasInterceptors(
+  { interceptors }: AxiosInstance,
+  side: "request" | "response",
+): boolean | undefined {
+  return (interceptors[side] as { handlers?: unknown[] } | undefined)?.handlers?.some(Boolean);
+}
+
 /** False only where it is certain that no interceptor runs. */
-export function mayIntercept({ interceptors }: AxiosInstance): boolean {
-  return [interceptors.request, interceptors.response].some(
-    (list) => (list as { handlers?: unknown[] } | undefined)?.handlers?.some(Boolean) ?? true,
-  );
+export function mayIntercept(instance: AxiosInstance): boolean {
+  return hasInterceptors(instance, "request") !== false || hasInterceptors(instance, "response") !== false;
 }

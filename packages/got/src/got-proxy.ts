@@ -13,7 +13,7 @@ import type { Got } from "got" with { "resolution-mode": "import" };
 import { inheritedOptions } from "./inherited.js";
 import { instanceExchange } from "./instance-exchange.js";
 import { got } from "./library.js";
-import { spelledOptions, streamExchange, type GotTransport } from "./pipe.js";
+import { plainExchange, type GotTransport } from "./pipe.js";
 
 /** The options of a client that wraps a got instance. */
 export interface GotInstanceOptions extends Options<GotTransport> {
@@ -64,8 +64,7 @@ export class GotProxy extends WrappingProxy<GotTransport> {
 
   /** Makes one exchange. */
   protected send(request: WireRequest<GotTransport>): Promise<WireResponse> {
-    if (this.#instance) return instanceExchange(this.#instance, request);
-    return streamExchange(request, (use) => use(got.stream(request.url, spelledOptions(request))));
+    return this.#instance ? instanceExchange(this.#instance, request) : plainExchange(got, request);
   }
 }
 

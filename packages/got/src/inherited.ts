@@ -1,5 +1,5 @@
 import type { Inherited } from "@restproxy/core";
-import { basicHeader, textDecoderFor } from "@restproxy/internal";
+import { basicHeader, hasSameItems, textDecoderFor } from "@restproxy/internal";
 import type { Got, Options } from "got" with { "resolution-mode": "import" };
 import { got } from "./library.js";
 
@@ -9,8 +9,7 @@ function ownList<Name extends "methods" | "statusCodes" | "errorCodes">(
   name: Name,
 ): Options["retry"][Name] | undefined {
   const [list = [], stock = []] = [retry[name], got.defaults.options.retry[name]];
-  const isStock = list.length === stock.length && list.every((item, index) => item === stock[index]);
-  return isStock ? undefined : retry[name];
+  return hasSameItems(list, stock) ? undefined : retry[name];
 }
 
 /** Reads an instance's defaults as options, so that the core's precedence and origin rule cover them. */

@@ -9,7 +9,7 @@ import {
   refreshCookies,
   restore,
 } from "./hooks.js";
-import { instanceOptions, spelledOptions, spellHeaders, streamExchange, type GotTransport } from "./pipe.js";
+import { instanceOptions, plainExchange, spellHeaders, streamExchange, type GotTransport } from "./pipe.js";
 
 /** A copy of an instance, less the defaults that the core has already applied. */
 function bareCopy(instance: Got, request: WireRequest): Got {
@@ -31,6 +31,11 @@ function bareCopy(instance: Got, request: WireRequest): Got {
   return copy;
 }
 
+/** An error of the application's must not pass for the network's. */
+function rethrow(error: unknown): never {
+  throw isTheApplications(error) ? passThrough(error) : error;
+}
+
 const sharedCopies = new WeakMap<Got, Got>();
 
 /** A copy is slow to make. One serves all calls if the instance cannot change, and runs no code that must be watched. */
@@ -50,10 +55,7 @@ function sharedCopy(instance: Got, request: WireRequest<GotTransport>): Got | un
 /** Makes one exchange through an application's instance. */
 export function instanceExchange(instance: Got, request: WireRequest<GotTransport>): Promise<WireResponse> {
   const shared = sharedCopy(instance, request);
-  if (!shared) return hookedExchange(instance, request);
-  return streamExchange(request, (use) => use(shared.stream(request.url, spelledOptions(request)))).catch(
-    (error) => Promise.reject(isTheApplications(error) ? passThrough(error) : error),
-  );
+  return shared ? plainExchange(shared, request).catch(rethrow) : hookedExchange(instance, request);
 }
 
 /** The same with the instance's handlers and hooks, on a copy of the exchange's own. */
@@ -111,7 +113,7 @@ async function hookedExchange(instance: Got, request: WireRequest<GotTransport>)
         }));
   } catch (error) {
     if (thrown) throw passThrough(thrown.error);
-    throw isTheApplications(error) ? passThrough(error) : error;
+    rethrow(error);
   }
   if (!request.bare) await guardRedirect(copy, request, response);
   return response;

@@ -2,7 +2,7 @@ import type { ClientRequest, IncomingMessage } from "node:http";
 import { bodyChunks, type WireRequest, type WireResponse } from "@restproxy/core";
 import { nodeBody, nodeHeaders, nodeResponse } from "@restproxy/core/node";
 import { bodyAsText, stopReason } from "@restproxy/internal";
-import type { BeforeRequestHook, Method, OptionsInit, Request } from "got" with {
+import type { BeforeRequestHook, Got, Method, OptionsInit, Request } from "got" with {
   "resolution-mode": "import",
 };
 
@@ -80,16 +80,6 @@ export function spellHeaders({ headerNames = {} }: WireRequest): BeforeRequestHo
   };
 }
 
-/** The options for a got that has no hooks of its own. */
-export function spelledOptions(request: WireRequest<GotTransport>): PipeOptions {
-  const options = pipeOptions(request);
-  if (request.headerNames) {
-    const { hooks } = options;
-    options.hooks = { ...hooks, beforeRequest: [...(hooks?.beforeRequest ?? []), spellHeaders(request)] };
-  }
-  return options;
-}
-
 /** Stray bytes after a whole response are a parse error to Node, on which got would drop that response and hang. */
 export function ignoreStrayBytes(request: ClientRequest & { res?: IncomingMessage }): void {
   const emit = request.emit.bind(request) as (event: string | symbol, ...args: unknown[]) => boolean;
@@ -117,4 +107,14 @@ export function streamExchange(
     }
     Promise.resolve(open(use)).catch(reject);
   });
+}
+
+/** Makes one exchange with a got that has no hooks or handlers of its own. */
+export function plainExchange(client: Got, request: WireRequest<GotTransport>): Promise<WireResponse> {
+  const options = pipeOptions(request);
+  if (request.headerNames) {
+    const { hooks } = options;
+    options.hooks = { ...hooks, beforeRequest: [...(hooks?.beforeRequest ?? []), spellHeaders(request)] };
+  }
+  return streamExchange(request, (use) => use(client.stream(request.url, options)));
 }

@@ -46,3 +46,8 @@ export function copyWith<Base extends object, Changes extends object>(
 ): Omit<Base, keyof Changes> & Changes {
   return Object.assign({}, base, changes);
 }
+
+/** True for two lists of the very same items, in the same order. */
+export function hasSameItems(first: readonly unknown[], second: readonly unknown[]): boolean {
+  return first.length === second.length && first.every((item, index) => item === second[index]);
+}

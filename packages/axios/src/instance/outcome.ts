@@ -1,7 +1,7 @@
 // `instance.request()` resolves to a response, or to the data that an interceptor such as `r => r.data` took out of
 // one. Data may have a `data` and a `status` of its own, so the two are told apart by where the value came from.
 import type { Answer } from "@restproxy/core";
-import { isObject, isPlainObject } from "@restproxy/internal";
+import { hasSameItems, isObject, isPlainObject } from "@restproxy/internal";
 import type { AxiosInstance, AxiosResponse } from "axios";
 import { hasConfig, successHandlers } from "../interceptors.js";
 import { wireHeaders } from "../pipes/pipe.js";
@@ -43,10 +43,7 @@ function isMadeUp({ instance, mayHaveResent }: Origin): boolean {
   const handlers = successHandlers(instance);
   if (!handlers.length) return true;
   const habit = habits.get(instance);
-  const isKnown =
-    habit?.handlers.length === handlers.length &&
-    habit.handlers.every((one, index) => one === handlers[index]);
-  return isKnown ? !habit.unwraps : !mayHaveResent;
+  return habit && hasSameItems(habit.handlers, handlers) ? !habit.unwraps : !mayHaveResent;
 }
 
 function isResponse(value: unknown, origin: Origin): value is AxiosResponse {

@@ -1,4 +1,4 @@
-import { isObject, isPlainObject } from "@restproxy/internal";
+import { hasSameItems, isObject, isPlainObject } from "@restproxy/internal";
 import { readClientOptions } from "../options/client-options.js";
 import type { Layer } from "../options/layer.js";
 import { entriesOf } from "../support/entries.js";
@@ -48,9 +48,8 @@ export function layerReader(): LayerReader {
   let latest: { flat: unknown[] | undefined; layer: Layer } | undefined;
   return (inherited) => {
     const flat = flatten(inherited, GROUPS);
-    const known = latest?.flat;
-    const isKnown = flat && flat.length === known?.length && flat.every((one, index) => one === known[index]);
-    if (!isKnown) latest = { flat, layer: inheritedLayer(inherited) };
-    return latest!.layer;
+    if (!flat || !latest?.flat || !hasSameItems(flat, latest.flat))
+      latest = { flat, layer: inheritedLayer(inherited) };
+    return latest.layer;
   };
 }
