@@ -12,6 +12,7 @@ interface Handler {
   onConnect?(abort: Abort, ...rest: unknown[]): unknown;
   onRequestStart?(controller: { abort: Abort }, ...rest: unknown[]): unknown;
   onHeaders?(status: number, raw: RawHeaders, resume: () => void, statusText: string): unknown;
+  onComplete?(trailers: unknown): unknown;
 }
 
 interface DispatchOptions {
@@ -55,10 +56,12 @@ function stopOnAbort(handler: Handler, onAbort: NonNullable<WireRequest["onAbort
   }
 }
 
+function isCodingName(name: RawHeaders[number]): boolean {
+  return name.length === CODING.length && `${name}`.toLowerCase() === CODING;
+}
+
 /** Takes `content-encoding` out of a list of names and values, if we can undo all that it names. */
 function takeCoding(raw: RawHeaders): { rest: RawHeaders; coding?: string } {
-  const isCodingName = (name: RawHeaders[number]): boolean =>
-    name.length === CODING.length && `${name}`.toLowerCase() === CODING;
   if (!raw.some(isCodingName)) return { rest: raw };
   const isCodingLine = (index: number): boolean => isCodingName(raw[index - (index % 2)]!);
   const coding = raw.filter((_, index) => index % 2 === 1 && isCodingLine(index)).join(", ");
@@ -66,7 +69,7 @@ function takeCoding(raw: RawHeaders): { rest: RawHeaders; coding?: string } {
   return { rest: raw.filter((_, index) => !isCodingLine(index)), coding };
 }
 
-/** fetch decides nothing/** fetch decides nothing by these headers, and the core has checked them. */
+/** fetch decides nothing by these headers, and the core has checked them. */
 const INERT_HEADERS = ["accept", "accept-encoding", "authorization", "content-type", "user-agent"];
 
 /** Separates the headers that the dispatcher can add from those that fetch must see. fetch is slow to check each one. */
@@ -95,6 +98,10 @@ export class RequestDispatcher implements Dispatcher {
   readonly #request: WireRequest;
   readonly #headers: Headers;
   readonly #body: ArrayBufferView | undefined;
+  /** fetch sends a request again after a 421, with a new handler. */
+  #latest?: Handler;
+  #completed?: Handler;
+  #fetchDecodes = true;
 
   constructor(real: Dispatcher, request: WireRequest, headers: Headers, body?: ArrayBufferView) {
     this.isMockActive = real.isMockActive;
@@ -102,6 +109,11 @@ export class RequestDispatcher implements Dispatcher {
     this.#request = request;
     this.#headers = headers;
     this.#body = body;
+  }
+
+  /** True once all of the body has arrived, unless fetch is to decode it, and it may then grow to any size. */
+  get hasWholeBody(): boolean {
+    return !!this.#latest && this.#completed === this.#latest && !this.#fetchDecodes;
   }
 
   dispatch(options: DispatchOptions, handler: Handler): unknown {
@@ -113,7 +125,18 @@ export class RequestDispatcher implements Dispatcher {
     options.bodyTimeout = 0;
     stopOnAbort(handler, onAbort!);
     this.#hideCoding(handler);
+    this.#watchForEnd(handler);
     return this.#real.dispatch(options, handler);
+  }
+
+  #watchForEnd(handler: Handler): void {
+    this.#latest = handler;
+    const { onComplete } = handler;
+    if (!onComplete) return;
+    handler.onComplete = (trailers) => {
+      this.#completed = handler;
+      return onComplete.call(handler, trailers);
+    };
   }
 
   /** fetch passes a gzip stream that is cut, and may never end one that is corrupt, so the decoding is left to us. */
@@ -123,6 +146,7 @@ export class RequestDispatcher implements Dispatcher {
     handler.onHeaders = (status, raw, resume, statusText) => {
       const { rest, coding } = takeCoding(raw);
       this.hiddenCoding = coding;
+      this.#fetchDecodes = rest.some(isCodingName);
       return onHeaders.call(handler, status, rest, resume, statusText);
     };
   }

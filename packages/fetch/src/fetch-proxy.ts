@@ -10,7 +10,7 @@ import {
   type WireRequest,
   type WireResponse,
 } from "@restproxy/core";
-import { noGetBodyMessage } from "@restproxy/internal";
+import { markReadsInPlace, noGetBodyMessage } from "@restproxy/internal";
 import { readResponse, requestInit } from "./platform.js";
 
 /** Any fetch: the global one, node-fetch 2 or 3, undici's, or a framework's. */
@@ -55,6 +55,8 @@ export class FetchProxy extends RestProxy<FetchTransport> {
     super(baseUrl, options);
     if (fetch && typeof fetch !== "function") throw new UsageError("the option fetch must be a function.");
     this.#fetch = fetch;
+    // A static block would keep this class in the bundle of a program that imports only `wrap`.
+    markReadsInPlace(FetchProxy.prototype.send);
   }
 
   /** Tells plug-ins that a custom fetch function may add credentials. */

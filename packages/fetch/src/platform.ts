@@ -61,7 +61,9 @@ function bodyFor(request: WireRequest, fetch: object): unknown {
 async function withBufferedBody(request: WireRequest): Promise<WireRequest> {
   const chunks: Uint8Array[] = [];
   for await (const chunk of bodyChunks(request)) chunks.push(chunk);
-  return { ...request, body: concat(chunks, Number(request.headers["content-length"])) };
+  const body = concat(chunks, Number(request.headers["content-length"]));
+  // A spread leaves out the signal of a request that is read in place.
+  return { ...request, signal: request.signal, body };
 }
 
 export function requestInit(request: WireRequest, fetch: object): standard.Init | Promise<standard.Init> {
@@ -97,20 +99,46 @@ export function requestInit(request: WireRequest, fetch: object): standard.Init 
   };
 }
 
-function readStandardResponse(
-  response: Response,
-  request: WireRequest,
-  { dispatcher }: standard.Init,
-): WireResponse {
-  const wire = standard.readResponse(response, request);
-  // A mock's response has the type "default", and any `content-length` that its author liked.
-  if (response.body && response.type !== "default" && !inBrowser())
-    wire.body = checkedFetchBody(wire, response.body, request.method);
-  const coding = dispatcher instanceof RequestDispatcher && dispatcher.hiddenCoding;
+/** It takes a reader, since `arrayBuffer()` and the stream's iterator are both slower. */
+async function readToEnd(body: ReadableStream<Uint8Array>): Promise<Uint8Array> {
+  const reader = body.getReader();
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for (let read = await reader.read(); !read.done; read = await reader.read()) {
+    chunks.push(read.value);
+    size += read.value.length;
+  }
+  return concat(chunks, size);
+}
+
+/** Undoes the coding that our dispatcher has kept from fetch. */
+function withHiddenCoding(wire: WireResponse, coding: string | undefined, request: WireRequest): WireResponse {
   if (!coding) return wire;
   standard.refuseToKeepCoding(request);
   wire.headers["content-encoding"] = coding;
   return decompress(wire, { streamed: request.streamed });
+}
+
+function readStandardResponse(
+  response: Response,
+  request: WireRequest,
+  { dispatcher }: standard.Init,
+): WireResponse | Promise<WireResponse> {
+  const wire = standard.readResponse(response, request);
+  const { body } = response;
+  // A mock's response has the type "default", and any `content-length` that its author liked.
+  if (body && response.type !== "default" && !inBrowser())
+    wire.body = checkedFetchBody(wire, body, request.method);
+  if (!(dispatcher instanceof RequestDispatcher)) return wire;
+
+  const { hiddenCoding, hasWholeBody } = dispatcher;
+  // A body that is being checked may yet turn out to be cut.
+  if (!hasWholeBody || !body || wire.body !== body) return withHiddenCoding(wire, hiddenCoding, request);
+  // A small body comes with the headers, and the core then has no stream to watch over.
+  return readToEnd(body).then((bytes) => {
+    wire.body = bytes;
+    return withHiddenCoding(wire, hiddenCoding, request);
+  });
 }
 
 /** `lines` are the headers as node-fetch's `raw()` gives them. */
@@ -135,7 +163,7 @@ function readNodeFetchResponse(
   return decompress({ status, statusText, headers, body }, request);
 }
 
-export function readResponse(response: Response, request: WireRequest, init: standard.Init): WireResponse {
+export function readResponse(response: Response, request: WireRequest, init: standard.Init): WireResponse | Promise<WireResponse> {
   const lines = (response.headers as { raw?(): Record<string, string[]> }).raw?.();
   return lines
     ? readNodeFetchResponse(response, request, lines)

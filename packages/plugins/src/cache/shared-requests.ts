@@ -207,11 +207,19 @@ function copyOf(response: WireResponse): WireResponse {
   return { ...response, headers, body: ArrayBuffer.isView(body) ? new Uint8Array(body) : body };
 }
 
+/**
+ * A request that others may join. The box is emptied when they no longer may: the tables that a busy map has outgrown
+ * keep their values until a full garbage collection, and a request holds all of its call.
+ */
+interface Open {
+  request: SharedRequest | undefined;
+}
+
 /** The requests in flight. */
 export class SharedRequests {
   readonly #clock: Clock;
   /** The newest request of each key. */
-  readonly #open = new BoundedMap<SharedRequest>(MOST_OPEN);
+  readonly #open = new BoundedMap<Open>(MOST_OPEN);
   #writes = 0;
 
   constructor(clock: Clock) {
@@ -265,13 +273,17 @@ export class SharedRequests {
 
   /** Sends a request that nobody waits for, unless an equal one is under way. */
   inBackground(key: string, work: Work): void {
-    const known = this.#open.get(key);
+    const known = this.#newestOf(key);
     if (!known || known.hasStalled()) void this.#newRequest(key, undefined, Infinity).run(work);
+  }
+
+  #newestOf(key: string | undefined): SharedRequest | undefined {
+    return key === undefined ? undefined : this.#open.get(key)?.request;
   }
 
   #joinOrSend(key: string | undefined, waiter: Waiter, deadline: number): SharedRequest {
     waiter.throwIfAborted();
-    const known = key === undefined ? undefined : this.#open.get(key);
+    const known = this.#newestOf(key);
     if (known && known.start.writes === this.#writes && !known.hasStalled()) {
       known.join(waiter);
       return known;
@@ -283,18 +295,21 @@ export class SharedRequests {
   }
 
   #newRequest(key: string | undefined, leader: Waiter | undefined, deadline: number): SharedRequest {
-    const replaced = key === undefined ? undefined : this.#open.get(key);
-    const shared: SharedRequest = new SharedRequest({
+    const replaced = this.#newestOf(key);
+    const open: Open = { request: undefined };
+    const shared = new SharedRequest({
       clock: this.#clock,
       leader,
       deadline,
       patience: replaced?.hasStalled() ? Math.min(replaced.start.patience * 2, LONGEST_REFRESH) : PATIENCE,
       writes: this.#writes,
       close: () => {
-        if (key !== undefined && this.#open.get(key) === shared) this.#open.delete(key);
+        open.request = undefined;
+        if (key !== undefined && this.#open.get(key) === open) this.#open.delete(key);
       },
     });
-    if (key !== undefined) this.#open.set(key, shared);
+    open.request = shared;
+    if (key !== undefined) this.#open.set(key, open);
     return shared;
   }
 }
