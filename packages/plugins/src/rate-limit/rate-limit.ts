@@ -1,3 +1,4 @@
+import { BoundedMap } from "../support/bounded-map.js";
 import type { ExchangeInfo, HttpError, Plugin, WireRequest, WireResponse } from "@restproxy/core";
 import { ignore, observeBody } from "@restproxy/internal";
 import { Clock } from "../support/clock.js";
@@ -16,6 +17,7 @@ import { Users } from "./users.js";
 import type { Caller } from "./waiter.js";
 
 const MOST_RESENDS = 3;
+const MOST_ROUTES = 1000;
 /** A request that auth has signed this recently is not signed again. */
 const JUST_SIGNED = 1000;
 /** A segment that is an id, in a path that was given as a string and so has no `{}` for it. */
@@ -65,6 +67,8 @@ class Limiter {
   readonly #slots: Slots | undefined;
   /** The key of this limiter's `CallState` in a call's `state`. */
   readonly #stateKey = Symbol("rateLimit");
+  /** The route of each method and template. Most programs call few of them. */
+  readonly #routes = new BoundedMap<string>(MOST_ROUTES);
   #arrivals = 0;
 
   constructor(options: RateLimitOptions) {
@@ -105,11 +109,21 @@ class Limiter {
     }
   }
 
-  #spenderOf(request: WireRequest, info: ExchangeInfo): Spender {
-    const route = `${request.method} ${info.template.replace(ID_SEGMENT, "/{}")}`;
-    return {
+  #routeOf({ method }: WireRequest, { template }: ExchangeInfo): string {
+    const written = `${method} ${template}`;
+    let route = this.#routes.get(written);
+    if (route === undefined) {
+      route = written.replace(ID_SEGMENT, "/{}");
       // A path can hold a secret too.
-      route: this.#settings.store ? digest(JSON.stringify(route)).slice(0, 12) : route,
+      if (this.#settings.store) route = digest(JSON.stringify(route)).slice(0, 12);
+      this.#routes.set(written, route);
+    }
+    return route;
+  }
+
+  #spenderOf(request: WireRequest, info: ExchangeInfo): Spender {
+    return {
+      route: this.#routeOf(request, info),
       credential: this.#users.credentialOf(request, info),
       url: request.url,
       chosen: this.#options.bucket?.(request, info),
