@@ -47,6 +47,21 @@ export function fixedWindow(limit, interval, isTold = false) {
   };
 }
 
+/** A sliding window that states, to the millisecond, when its oldest request leaves it. */
+export function slidingWindow(limit, interval) {
+  let times: number[] = [];
+  return () => {
+    times = times.filter((time) => time > Date.now() - interval);
+    const isRefused = times.length >= limit;
+    if (!isRefused) times.push(Date.now());
+    const headers = {
+      "x-ratelimit-remaining": limit - times.length,
+      "x-ratelimit-reset-after": (times[0] + interval - Date.now()) / 1000,
+    };
+    return { status: isRefused ? 429 : 200, headers };
+  };
+}
+
 /** Gives each key a limit of its own. */
 export function limitsBy(keyOf, makeLimit) {
   const limits = new Map();

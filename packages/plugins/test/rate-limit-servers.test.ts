@@ -4,7 +4,8 @@ import { afterEach, beforeEach, describe, expect, jest, test } from "@jest/globa
 import { bearerAuth, HttpError, LimitError, memoryStore } from "@restproxy/core";
 import { createClient } from "@restproxy/fetch";
 import { rateLimit } from "@restproxy/plugins";
-import { fixedWindow, limitsBy, modelServer, pause, tokenBucket } from "./limit-models.js";
+import fc from "fast-check";
+import { fixedWindow, limitsBy, modelServer, pause, slidingWindow, tokenBucket } from "./limit-models.js";
 
 beforeEach(
   () => void jest.useFakeTimers({ now: Date.UTC(2030, 0, 1), doNotFake: ["nextTick", "queueMicrotask"] }),
@@ -235,6 +236,33 @@ describe("dialects", () => {
     expect(new Set(await result(many(40, () => outcome(api.post({})))))).toEqual(new Set(["ok"]));
   });
 });
+
+test.each([
+  ["a sliding window", slidingWindow],
+  ["a fixed window", (limit, interval) => fixedWindow(limit, interval, true)],
+])(
+  "%s that states its counter refuses nothing, in whatever order requests and replies arrive",
+  async (_, makeLimit) => {
+    const trip = fc.record({ startsAt: fc.constantFrom(0, 0, 0, 150), out: fc.nat(60), back: fc.nat(60) });
+    const trips = fc.array(trip, { minLength: 20, maxLength: 20 });
+    const property = fc.asyncProperty(
+      trips,
+      fc.integer({ min: 4, max: 8 }),
+      fc.boolean(),
+      async (trips, size, isShared) => {
+        const limit = makeLimit(size, 200);
+        const tripOf = ({ url }) => trips[url.split("/").at(-1)];
+        const server = modelServer((request) => ({ ...limit(), delay: tripOf(request).back }));
+        const network = { exchange: (request, next) => pause(tripOf(request).out).then(() => next(request)) };
+        const limiter = rateLimit({ store: isShared ? memoryStore() : undefined });
+        const api = createClient("https://api.test", { plugins: [limiter, network, server.plugin] });
+        await finish(Promise.all(trips.map(({ startsAt }, id) => pause(startsAt).then(() => api(id).get()))));
+        expect(server.refusals()).toBe(0);
+      },
+    );
+    await fc.assert(property, { seed: 1, numRuns: 200, unbiased: true, endOnFailure: true });
+  },
+);
 
 describe.each([
   ["alone", () => undefined],

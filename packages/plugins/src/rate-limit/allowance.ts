@@ -119,10 +119,14 @@ export function learn(
   } else if (reading) {
     // The reading already counts the requests that were lost before this one left.
     const least = reading.remaining + (stamp?.unseen ?? 0);
-    if (!allowance.resetAt || least <= allowance.least) {
+    const resetAt = Math.ceil(now + reading.resetIn);
+    // A sliding window shows one value twice when a request has left it in between. That gain is already spent, so the
+    // earlier reset promises nothing, whichever reply comes last.
+    const isTighter = least < allowance.least || (least === allowance.least && resetAt >= allowance.resetAt);
+    if (!allowance.resetAt || isTighter) {
       allowance.least = least;
-      allowance.resetAt = Math.ceil(now + reading.resetIn);
-      allowance.counter = { route, credential, reading, sentAt, resetAt: allowance.resetAt };
+      allowance.resetAt = resetAt;
+      allowance.counter = { route, credential, reading, sentAt, resetAt };
     }
     allowance.founder ??= { route, credential, policy: reading.policy };
     allowance.patience = FULL_PATIENCE;
