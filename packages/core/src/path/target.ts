@@ -111,13 +111,17 @@ const PATH_PIECE = /\{\+?[^\s{}/?"':,]+\}|(%(?![\da-fA-F]{2})|[^\w.~!'()*:@$,=+;
 
 export const DOT_SEGMENT = /(^|\/)(\.|%2e){1,2}(\/|$)/i;
 
+/** Puts a URL in the place of the base and the path. */
+export function withLink({ route }: Target, url: string | URL): Target {
+  const link = parseUrl(url);
+  const target = { route: { ...route, link, query: "" }, path: "", template: "" };
+  return link.basic ? withOptions(target, { headers: { authorization: link.basic } }) : target;
+}
+
 /** Follows `$path`: a URL replaces all, and a string is appended. */
-export function withResource({ route, path, template }: Target, resource: unknown): Target {
-  if (tagOf(resource) === "URL") {
-    const link = parseUrl(resource as URL);
-    const target = { route: { ...route, link, query: "" }, path: "", template: "" };
-    return link.basic ? withOptions(target, { headers: { authorization: link.basic } }) : target;
-  }
+export function withResource(target: Target, resource: unknown): Target {
+  if (tagOf(resource) === "URL") return withLink(target, resource as URL);
+  const { route, path, template } = target;
   if (!resource || typeof resource !== "string")
     throw new UsageError(`$path takes a URL or a string, not ${kindOf(resource)}.`);
   if (/^https?:\/\//i.test(resource)) {

@@ -23,7 +23,8 @@ export function contentLength(response: WireResponse): number | undefined {
 export function fillHeaders(headers: Headers, received: object | undefined): Headers {
   for (const [name, values] of entriesOf(received)) {
     // HTTP/2's pseudo-headers are not headers.
-    if (!name.startsWith(":")) for (const value of [values].flat()) headers.append(name, value as string);
+    if (name.startsWith(":")) continue;
+    for (const value of Array.isArray(values) ? values : [values]) headers.append(name, value as string);
   }
   return headers;
 }

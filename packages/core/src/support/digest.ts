@@ -9,10 +9,19 @@ function hash(text: string): string {
   return (high >>> 0).toString(36) + (low >>> 0).toString(36);
 }
 
+/** A replacer makes writing several times slower, so it is used only for a value that needs it. */
+function toJson(value: unknown): string {
+  try {
+    return JSON.stringify([value]);
+  } catch {
+    return JSON.stringify([value], (_, member) => (typeof member === "bigint" ? `${member}` : member));
+  }
+}
+
 /** A short text that stands for a value. One that is circular or very deep gets a new text each time. */
 export function digest(value: unknown): string {
   try {
-    return hash(JSON.stringify([value], (_, member) => (typeof member === "bigint" ? `${member}` : member)));
+    return hash(toJson(value));
   } catch {
     return `${Math.random()}`;
   }

@@ -30,7 +30,8 @@ export function appendQuery(url: string, query: string): string {
 export function httpUrl(url: string | URL, base?: string): URL | undefined {
   try {
     const parsed = new URL(url, base);
-    parsed.hash = "";
+    // To set a part parses the URL again.
+    if (parsed.href.includes("#")) parsed.hash = "";
     if (/^https?:/.test(parsed.protocol)) return parsed;
   } catch {
     // Each caller has its own error for this.

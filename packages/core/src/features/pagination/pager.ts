@@ -15,7 +15,7 @@ import { asDefaults } from "../../options/layer.js";
 import type { PaginateOptions } from "../../options/pages.js";
 import type { Success } from "../../options/results.js";
 import { checkOptions } from "../../options/rules.js";
-import { withLayer, withResource, type Target, type Walk } from "../../path/target.js";
+import { withLayer, withLink, type Target, type Walk } from "../../path/target.js";
 import { paramsArgument } from "../../request/arguments.js";
 import { recipeOf } from "../../request/content.js";
 import { snapshotLayer } from "../../request/snapshot.js";
@@ -34,6 +34,7 @@ type Fields = Record<string, unknown>;
  * unless the user has trusted the plain origin.
  */
 function keepSecure(link: URL, page: string, trusted: readonly string[] = []): string {
+  if (link.protocol === "https:" || !page.startsWith("https:")) return withoutUserinfo(link);
   const secure = new URL(link.href.replace(/^http:/, "https:"));
   return withoutUserinfo(
     page.startsWith(`${secure.origin}/`) && !trusted.includes(link.origin) ? secure : link,
@@ -58,6 +59,7 @@ function withFields(fields: Fields, given: Entry[]): Fields {
 
 /** Takes the params that `next` has replaced out of the query of a link or of `$path`. */
 function withoutReplaced(target: Target, changes: Entry[]): Target {
+  if (!changes.length) return target;
   const replaced = namesOf(changes);
   const isReplaced = (name: string): boolean => [...namesInQuery(name)].some((own) => replaced.has(own));
   const kept = (query: string): string => withoutParams(`?${query}`, isReplaced).slice(1);
@@ -105,7 +107,7 @@ export function newPager(
         signal,
         mayRepeatLost,
       };
-      const target = withoutReplaced(link ? withResource(node, new URL(link)) : node, changes);
+      const target = withoutReplaced(link ? withLink(node, link) : node, changes);
       return client.call(target, { method, walk }) as Promise<Success<unknown>>;
     },
 

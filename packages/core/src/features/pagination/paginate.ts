@@ -41,11 +41,9 @@ async function* pagesOf(
 ): AsyncGenerator<unknown[], void> {
   async function positionAfter(position: PagePosition, page: Page): Promise<PagePosition | undefined> {
     const { data: body, headers, url } = page;
+    if (!next) return pager.advance(position, {}, nextLink(headers.get("link"), url), page);
     const params = pager.paramsAt(position);
-    const step = next
-      ? await next({ body, headers, params: { ...params } })
-      : nextLink(headers.get("link"), url);
-    return pager.advance(position, params, step, page);
+    return pager.advance(position, params, await next({ body, headers, params: { ...params } }), page);
   }
 
   const isRepeat = repeatFinder();

@@ -17,7 +17,7 @@ export function repeatFinder(): (
 ) => boolean {
   const seen = new Set<string>();
   return ({ fields, isScroll, hasBlank }, url, list, body) => {
-    const request = url + digest(fields);
+    const request = fields ? url + digest(fields) : url;
     // The rest of a body may differ each time, as a request id does.
     const sample = digest(list.length ? sampleOf(list) : body);
     // The pages of a scroll differ in nothing but their items, so all of those count.
