@@ -2,7 +2,9 @@
 import { brotliCompressSync, constants, deflateRawSync, deflateSync, gzipSync } from "node:zlib";
 import { expect, test } from "@jest/globals";
 import { decompress } from "@restproxy/core/node";
+import * as viaFetch from "@restproxy/fetch";
 import fc from "fast-check";
+import { Agent } from "undici";
 import { fake } from "./support/fake.js";
 import { serve } from "./support/server.js";
 import { transports } from "./support/transports.js";
@@ -91,16 +93,25 @@ test("a small body is decoded at once, unless the caller reads it as it arrives"
   expect([isAtHand(false), isAtHand(true)]).toEqual([true, false]);
 });
 
-test.each(transports)("$name gives what the stream alone gives", async ({ name, createClient }) => {
-  let current;
-  const server = await serve((_, response) =>
-    response.writeHead(current.status, current.headers).end(current.body),
-  );
-  const property = fc.asyncProperty(reply, async (input) => {
-    // In jest's sandbox, fetch does its own decoding, which lets some damage through.
-    fc.pre(name !== "fetch" || input.damage === "none");
-    current = input;
-    expect(await outcomeOf(createClient(server.url), input)).toEqual(await decodedAs(true, input, input));
-  });
-  await fc.assert(property, { seed: 27, numRuns: 30 });
-});
+// Outside jest's sandbox, the adapter always has a dispatcher, and reads a body at once if it came with the headers.
+const onDispatcher = {
+  name: "fetch on a dispatcher",
+  createClient: (url) => viaFetch.createClient(url, { transport: { dispatcher: new Agent() } }),
+};
+
+test.each([...transports, onDispatcher])(
+  "$name gives what the stream alone gives",
+  async ({ name, createClient }) => {
+    let current;
+    const server = await serve((_, response) =>
+      response.writeHead(current.status, current.headers).end(current.body),
+    );
+    const property = fc.asyncProperty(reply, async (input) => {
+      // In jest's sandbox, fetch does its own decoding, which lets some damage through.
+      fc.pre(name !== "fetch" || input.damage === "none");
+      current = input;
+      expect(await outcomeOf(createClient(server.url), input)).toEqual(await decodedAs(true, input, input));
+    });
+    await fc.assert(property, { seed: 27, numRuns: 30 });
+  },
+);

@@ -1,4 +1,4 @@
-import { afterEach, expect, jest, test } from "@jest/globals";
+import { afterEach, describe, expect, jest, test } from "@jest/globals";
 import { createClient, multipart } from "@restproxy/fetch";
 import nodeFetch2 from "node-fetch-2";
 import { Agent, fetch as undiciFetch } from "undici";
@@ -14,6 +14,43 @@ test("the global fetch is looked up at each call, and gets the transport option"
     "https://api.test/a",
     expect.objectContaining({ credentials: "include", next: { revalidate: 5 } }),
   );
+});
+
+describe("a body that comes with its headers", () => {
+  function setUp(url, options?) {
+    const atHand = [];
+    const exchange = async (request, next) => {
+      const response = await next(request);
+      atHand.push(ArrayBuffer.isView(response.body));
+      return response;
+    };
+    const transport = { dispatcher: new Agent() };
+    return { atHand, api: createClient(url, { ...options, transport, plugins: [{ exchange }] }) };
+  }
+
+  test("is read at once, and gives what one that comes later gives", async () => {
+    const server = await serve(({ url }, response) => {
+      response.writeHead(200, { "content-type": "application/json", "content-length": 6 });
+      if (url === "/whole") response.end('["é"]');
+      else response.write('["', () => setTimeout(() => response.end('é"]'), 100));
+    });
+    const { api, atHand } = setUp(server.url);
+    for (const node of [api.whole, api.split]) {
+      expect(await node.get()).toEqual(["é"]);
+      expect(await new Response(await node.get({}, { as: "stream" })).text()).toBe('["é"]');
+      expect(await failure(node.get({}, { maxResponseSize: 5 }))).toMatchObject({ name: "LimitError" });
+    }
+    expect(atHand).toEqual([true, true, true, false, false, false]);
+  });
+
+  test("does not lift the size limit of an endless one that follows it after a 421", async () => {
+    let requests = 0;
+    const server = await serve((_, response) =>
+      requests++ ? response.write("too long") : response.writeHead(421).end("elsewhere"),
+    );
+    const { api } = setUp(server.url, { maxResponseSize: 5, timeout: 5000 });
+    expect(await failure(api.get())).toMatchObject({ name: "LimitError" });
+  });
 });
 
 test("Node's fetch keeps a given dispatcher, and loses undici's own time limits", async () => {
