@@ -1,11 +1,12 @@
 // What the table of `restproxy client` adds to a call in the core, on GitHub's document and with no network.
 import { CLIENT, generate, githubDocument, importGenerated } from "../../checks/support/generated.js";
 import { Project } from "../../packages/cli/test/support/project.js";
+import { median } from "../support/processes.js";
 import { createClient } from "@restproxy/undici";
 
 const CALLS = 5000;
 const ROUNDS = 41;
-const headers = new Headers({ "content-type": "application/json" });
+const headers = { "content-type": "application/json" };
 const body = Buffer.from(
   JSON.stringify({
     id: 1,
@@ -41,7 +42,6 @@ async function microseconds(load, api) {
   return ((performance.now() - start) * 1000) / CALLS;
 }
 
-const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
 for (const [name, load] of Object.entries(loads)) {
   const pairs = [];
   for (let round = 0; round < ROUNDS; round++)

@@ -217,6 +217,20 @@ describe("middleware", () => {
     );
   });
 
+  test("that answers with a `Headers` object has those headers read, as a plug-in and an adapter do", async () => {
+    const answer = async () => ({
+      status: 200,
+      headers: new Headers({ "content-type": "text/plain; charset=latin1" }),
+      body: Buffer.from("é", "latin1"),
+    });
+    const clients = [
+      fake({ middleware: [answer] }),
+      fake({ plugins: [{ exchange: answer }] }),
+      fake({}, answer),
+    ];
+    expect(await Promise.all(clients.map(({ api }) => api.get()))).toEqual(["é", "é", "é"]);
+  });
+
   test("that returns nothing, or sets a bad header, gets a clear error", async () => {
     await expect(fake({ middleware: [async () => {}] }).api.get()).rejects.toMatchObject(
       usageError(/must return a response/),

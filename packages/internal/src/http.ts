@@ -80,6 +80,13 @@ export function headerOf(
   return Array.isArray(value) ? value.join(", ") : value;
 }
 
+/** A `Headers` object as the headers of a `WireResponse`. */
+export function fromFetchHeaders(headers: Headers): Record<string, string | string[]> {
+  const named: Record<string, string | string[]> = Object.fromEntries(headers);
+  if ("set-cookie" in named && headers.getSetCookie) named["set-cookie"] = headers.getSetCookie();
+  return named;
+}
+
 /** A fetch `Response`, in the shape of a `WireResponse`. Its headers still describe the body as it was coded. */
 export function fromFetchResponse({ status, statusText, headers, body }: Response): {
   status: number;
@@ -87,7 +94,5 @@ export function fromFetchResponse({ status, statusText, headers, body }: Respons
   headers: Record<string, string | string[]>;
   body: AsyncIterable<Uint8Array> | null;
 } {
-  const named: Record<string, string | string[]> = Object.fromEntries(headers);
-  if ("set-cookie" in named && headers.getSetCookie) named["set-cookie"] = headers.getSetCookie();
-  return { status, statusText, headers: named, body };
+  return { status, statusText, headers: fromFetchHeaders(headers), body };
 }

@@ -1,4 +1,4 @@
-import { copyWith, fromFetchResponse, kindOf } from "@restproxy/internal";
+import { copyWith, fromFetchHeaders, fromFetchResponse, kindOf } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
 import { isStreamed, keepCodingOf } from "../options/settings.js";
 import type { BuiltRequest } from "../request/build.js";
@@ -127,5 +127,8 @@ export function checkAnswer(response: WireResponse | Response | undefined, who: 
   const { body } = response;
   if (body && !isBytes(body) && !isSource(body))
     throw new UsageError(`${who} must give the body as bytes or a stream, not ${kindOf(body)}.`);
+  // No member of a `Headers` object is a header, so all of them would be lost.
+  if (Symbol.iterator in response.headers)
+    return { ...response, headers: fromFetchHeaders(response.headers as unknown as Headers) };
   return response;
 }
