@@ -7,3 +7,9 @@ export function namesInQuery(query: string): Set<string> {
   }
   return names;
 }
+
+/** The `name=value` pairs of a URL's query, as they are written. */
+export function pairsOf(url: string): string[] {
+  const mark = url.indexOf("?");
+  return mark < 0 ? [] : url.slice(mark + 1).split("&");
+}

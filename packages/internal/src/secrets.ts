@@ -1,5 +1,6 @@
 // The one masker of secrets, for errors and logs: it hides a known value wherever a server or a library has echoed it.
 import { utf8AsLatin1 } from "./bytes.js";
+import { pairsOf } from "./query.js";
 
 export const MASK = "***";
 
@@ -35,9 +36,25 @@ export function secretsOfHeader(value: string): string[] {
   return [credential, afterScheme, ...pieces, ...basic].map(fromUtf8Bytes);
 }
 
-/** The value of a query's `name=value`, as it is written. */
-export function secretOfPair(pair: string): string {
-  return pair.slice(pair.indexOf("=") + 1);
+/** Says which parts of a request are secret. */
+export interface SecretParts {
+  header(name: string, value: string): boolean;
+  /** Is given a `name=value` of the query, as it is written. */
+  pair(pair: string): boolean;
+}
+
+/** The values that a request carries in its secret parts. */
+export function secretsOfRequest(
+  { url, headers }: { url: string; headers: Record<string, string> },
+  isSecret: SecretParts,
+): string[] {
+  const inHeaders = Object.entries(headers).flatMap(([name, value]) =>
+    isSecret.header(name, value) ? secretsOfHeader(value) : [],
+  );
+  const inQuery = pairsOf(url)
+    .filter(isSecret.pair)
+    .map((pair) => pair.slice(pair.indexOf("=") + 1));
+  return [...inHeaders, ...inQuery];
 }
 
 /** Matches a character that is no letter or digit: as it is, as its UTF-8 bytes, or escaped for a URL, JSON or XML. */

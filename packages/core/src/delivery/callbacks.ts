@@ -1,3 +1,4 @@
+import { pairsOf } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
 import type { Origins } from "../options/origins.js";
 import type { Scope } from "../support/scope.js";
@@ -29,7 +30,6 @@ async function configure(request: Outgoing, scope: Scope, context: CallContext):
 /** A middleware may send a request anywhere, without its headers, but not with a query that may hold a key. */
 function relocate(request: Outgoing, from: string, origins: Origins): Outgoing {
   if (isMovedToStranger(request.url, from, origins)) {
-    const pairsOf = (url: string): string[] => url.split(/[?&]/).slice(1);
     const original = new Set(pairsOf(from));
     if (pairsOf(request.url).some((pair) => original.has(pair)))
       throw moved("a middleware", originOf(request.url));

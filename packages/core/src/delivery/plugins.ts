@@ -224,8 +224,8 @@ async function runPlugins(
 ): Promise<WireResponse> {
   const { signing } = request;
   const attempt = attemptOf(scope);
-  const { method, url, headers, body } = signing?.before ?? request;
-  const beforeAuth = { method, url, headers: { ...headers }, body };
+  const unsigned = signing?.before ?? request;
+  const beforeAuth = Object.assign(headOf(unsigned), { body: unsigned.body });
   const run: Run = {
     send,
     call,

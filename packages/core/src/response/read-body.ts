@@ -1,7 +1,7 @@
 // Turns a buffered body into a result, for every kind of client. Each brings its own rules for text.
 import { headerOf } from "@restproxy/internal";
 import type { Options } from "../options/options.js";
-import { isJsonType, isTextual, JSON_LABEL, JSON_TYPE, mediaType } from "../support/media-type.js";
+import { isJsonType, isTextual, JSON_TYPE, mediaType } from "../support/media-type.js";
 import { need } from "../support/runtime.js";
 import type { WireResponse } from "../wire.js";
 import { parseError } from "./parse-json.js";
@@ -49,9 +49,7 @@ function readByType<Reading extends Form>(
   rules: TextRules<Reading>,
 ): unknown {
   const bytes = response.body as Uint8Array;
-  const label = labelOf(response);
-  // By far the most common, and found here without a parse.
-  const labelled = label === JSON_TYPE || label === JSON_LABEL ? JSON_TYPE : mediaType(label);
+  const labelled = mediaType(labelOf(response));
   const type = reading.as === "json" && !isJsonType(labelled) ? JSON_TYPE : labelled;
   const isJson = isJsonType(type);
   if (type && !isJson && !isTextual(type) && !rules.parses?.(type, reading)) return ownBytes(bytes);

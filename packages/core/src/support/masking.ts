@@ -1,14 +1,9 @@
-import { mask, maskPair, secretMasker, secretOfPair, secretsOfHeader, textOf } from "@restproxy/internal";
+import { mask, maskPair, pairsOf, secretMasker, secretsOfRequest, textOf } from "@restproxy/internal";
 import type { Entry } from "./entries.js";
 import { isHarmlessHeader } from "./headers.js";
-import { splitQuery } from "./url.js";
 
 /** The names of the query params that each authenticator has been seen to add. A link or a redirect may repeat them. */
 const addedBy = /* @__PURE__ */ new WeakMap<object, Set<string>>();
-
-function pairsOf(url: string): string[] {
-  return splitQuery(url)[1].split("&");
-}
 
 function nameOf(pair: string): string {
   return [...new URLSearchParams(pair).keys()][0] ?? "";
@@ -50,12 +45,10 @@ export interface Sent {
 }
 
 /** Hides whatever a request carried, in a text that a library, a server or an interceptor wrote about it. */
-export function maskSent(text: string, { url, headers, fields = [] }: Sent): string {
+export function maskSent(text: string, sent: Sent): string {
+  const { fields = [] } = sent;
   const secrets = [
-    ...Object.entries(headers).flatMap(([name, value]) =>
-      isHarmlessHeader(name) ? [] : secretsOfHeader(value),
-    ),
-    ...pairsOf(url).map(secretOfPair),
+    ...secretsOfRequest(sent, { header: (name) => !isHarmlessHeader(name), pair: () => true }),
     ...fields.map(([, value]) => textOf(value) ?? ""),
   ];
   return mask(secretMasker(secrets)(text));

@@ -5,6 +5,8 @@ export const FORM_DATA = "multipart/form-data";
 
 /** A `content-type` less its parameters, in lower case. */
 export function mediaType(contentType: string | null | undefined): string {
+  // By far the most common, and found here without a parse.
+  if (contentType === JSON_TYPE || contentType === JSON_LABEL) return JSON_TYPE;
   return /[^\s;,]*/.exec(contentType ?? "")![0].toLowerCase();
 }
 

@@ -1,6 +1,6 @@
 // What tells one cached response from another. In doubt, requests are kept apart.
 import type { Connection, ExchangeInfo, RequestHead, WireRequest } from "@restproxy/core";
-import { latin1, secretMasker, secretOfPair, secretsOfHeader } from "@restproxy/internal";
+import { latin1, pairsOf, secretMasker, secretsOfRequest } from "@restproxy/internal";
 import { BoundedMap } from "../support/bounded-map.js";
 import { digest, idOf } from "../support/digest.js";
 import { namesIn } from "./fields.js";
@@ -79,14 +79,13 @@ export function echoesCredential(
   request: RequestHead,
   { beforeAuth, sent }: ExchangeInfo,
 ): boolean {
-  const { url, headers } = sent ?? request;
-  const inHeaders = Object.entries(headers).flatMap(([name, value]) =>
-    credentialIn(name, value) === undefined ? [] : secretsOfHeader(value),
-  );
-  const ownPairs = beforeAuth.url.split(/[?&]/);
-  const inQuery = url.split(/[?&]/).filter((pair) => !ownPairs.includes(pair));
+  const ownPairs = pairsOf(beforeAuth.url);
+  const secrets = secretsOfRequest(sent ?? request, {
+    header: (name, value) => credentialIn(name, value) !== undefined,
+    pair: (pair) => !ownPairs.includes(pair),
+  });
   const text = latin1(body);
-  return secretMasker([...inHeaders, ...inQuery.map(secretOfPair)])(text) !== text;
+  return secretMasker(secrets)(text) !== text;
 }
 
 /** The name of the first header in which two users differ. */

@@ -4,9 +4,9 @@ import {
   MASK,
   maskFields,
   maskUrlSecrets,
+  pairsOf,
   secretMasker,
-  secretOfPair,
-  secretsOfHeader,
+  secretsOfRequest,
   type FieldMasking,
 } from "@restproxy/internal";
 
@@ -26,10 +26,6 @@ const FIELDS: FieldMasking = { isSecretName, maskText: () => MASK, maskJson: () 
 /** Headers whose value is a URL that may be relative, such as `location` and Azure's `operation-location`. */
 const URL_HEADER = /location$|^(link|referer|refresh)$/;
 
-function queryPairs(url: string): string[] {
-  return url.includes("?") ? url.slice(url.indexOf("?") + 1).split("&") : [];
-}
-
 /** Masks the parts of one exchange. What auth has added is a secret under any name, and wherever it shows again. */
 export class Masker {
   readonly #info: ExchangeInfo;
@@ -39,16 +35,12 @@ export class Masker {
   constructor(sent: RequestHead, info: ExchangeInfo) {
     this.#info = info;
     this.#sent = sent;
-    const own = queryPairs(info.beforeAuth.url);
-    const inQuery = queryPairs(sent.url).filter(
-      (pair) =>
-        !own.includes(pair) || (isSecretName(pair.split("=")[0]!) && info.maskUrl(`?${pair}`).endsWith(MASK)),
+    const own = pairsOf(info.beforeAuth.url);
+    const isSecretPair = (pair: string): boolean =>
+      !own.includes(pair) || (isSecretName(pair.split("=")[0]!) && info.maskUrl(`?${pair}`).endsWith(MASK));
+    this.#scrub = secretMasker(
+      secretsOfRequest(sent, { header: (name) => this.#isSecret(name), pair: isSecretPair }),
     );
-    const inHeaders = Object.entries(sent.headers).filter(([name]) => this.#isSecret(name));
-    this.#scrub = secretMasker([
-      ...inHeaders.flatMap(([, value]) => secretsOfHeader(value)),
-      ...inQuery.map(secretOfPair),
-    ]);
   }
 
   #isSecret(name: string): boolean {

@@ -1,5 +1,5 @@
 import type { Authenticator, ExchangeInfo, RequestHead } from "@restproxy/core";
-import { unref } from "@restproxy/internal";
+import { pairsOf, unref } from "@restproxy/internal";
 import { digest, idOf } from "../support/digest.js";
 import type { Settings } from "./throttle.js";
 import { User } from "./user.js";
@@ -24,11 +24,7 @@ function credentialsOf({ url, headers }: RequestHead): string[] {
   const found: string[] = [];
   for (const name in headers) if (isCredential(name)) found.push(`${name}:${headers[name]}`);
   if (!headers.cookie && !CREDENTIAL_WORD.test(url)) return found.sort();
-  const query = url.indexOf("?");
-  const pairs = [
-    ...(query < 0 ? [] : url.slice(query + 1).split("&")),
-    ...(headers.cookie?.split("; ") ?? []),
-  ];
+  const pairs = [...pairsOf(url), ...(headers.cookie?.split("; ") ?? [])];
   for (const pair of pairs) if (isCredential(pair.split("=", 1)[0]!)) found.push(pair);
   return found.sort();
 }

@@ -7,7 +7,7 @@ import { isSuccess } from "../../response/headers.js";
 import { parseJson } from "../../response/parse-json.js";
 import { labelOf } from "../../response/read-body.js";
 import { validationError } from "../../response/schema.js";
-import { isJsonType, isTextual, JSON_LABEL, JSON_TYPE, mediaType } from "../../support/media-type.js";
+import { isJsonType, isTextual, mediaType } from "../../support/media-type.js";
 import type { WireResponse } from "../../wire.js";
 import type { Operation } from "./match.js";
 import { reshape } from "./reshape.js";
@@ -134,8 +134,7 @@ export function hooksFor(
     if (reply?.form) return readRaw(response, reply, reading);
 
     const admits = reply?.admits;
-    const label = labelOf(response);
-    const type = label === JSON_TYPE || label === JSON_LABEL ? JSON_TYPE : mediaType(label);
+    const type = mediaType(labelOf(response));
     // JSON is revised as it is parsed, and what a serializer of the user's makes is not the document's to describe.
     if ((isJsonType(type) && !reading.decodeText) || findSerializer(reading.serializers, type)) {
       const value = decodeInForm(response, reading, undefined);
