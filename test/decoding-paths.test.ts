@@ -1,4 +1,5 @@
 // A small compressed body is decoded in one call, and any other as a stream. The two must give the same results.
+import { setTimeout as sleep } from "node:timers/promises";
 import { brotliCompressSync, constants, deflateRawSync, deflateSync, gzipSync } from "node:zlib";
 import { expect, test } from "@jest/globals";
 import { decompress } from "@restproxy/core/node";
@@ -6,7 +7,7 @@ import * as viaFetch from "@restproxy/fetch";
 import fc from "fast-check";
 import { Agent } from "undici";
 import { fake } from "./support/fake.js";
-import { serve } from "./support/server.js";
+import { failure, serve } from "./support/server.js";
 import { transports } from "./support/transports.js";
 
 const QUICK = { params: { [constants.BROTLI_PARAM_QUALITY]: 1 } };
@@ -37,8 +38,8 @@ function dataOf(size, period) {
 const reply = fc
   .record({
     coding: fc.constantFrom(...Object.keys(CODINGS)),
-    size: fc.oneof(fc.nat(3000), fc.nat(3000), fc.constantFrom(0, 65_000, 70_000, 2 ** 20, 2 ** 20 + 1)),
-    period: fc.constantFrom(7, 70_000),
+    size: fc.oneof(fc.nat(3000), fc.nat(3000), fc.constantFrom(0, 260_000, 270_000, 2 ** 21, 2 ** 21 + 1)),
+    period: fc.constantFrom(7, 270_000),
     damage: fc.constantFrom("none", ...Object.keys(DAMAGES)),
     at: fc.nat(),
     status: fc.constantFrom(200, 200, 200, 400),
@@ -50,8 +51,16 @@ const reply = fc
     const headers = { "content-encoding": label, "content-length": `${body.length}` };
     // A body that is both too large and damaged fails for whichever shows first.
     const maxResponseSize = damage === "none" ? Math.max(size + slack, 0) : Infinity;
-    return { status, headers, body, maxResponseSize, damage };
+    return { status, headers, body, maxResponseSize, damage, at };
   });
+
+/** A body in two chunks. One in ten pauses between them, for longer than the rest of a small body is waited for. */
+async function* piecesOf(bytes, at) {
+  const cut = at % (bytes.length + 1);
+  yield bytes.subarray(0, cut);
+  if (at % 10 === 0) await sleep(30);
+  yield bytes.subarray(cut);
+}
 
 async function outcomeOf(api, { maxResponseSize }) {
   const reports = [];
@@ -79,8 +88,10 @@ test("any body, sound or not, gives the same bytes, last progress or error on bo
   const property = fc.asyncProperty(reply, async (input) => {
     const expected = await decodedAs(true, input, input);
     const asOneChunk = { ...input, body: ReadableStream.from([input.body]) };
+    const inPieces = { ...input, body: piecesOf(input.body, input.at) };
     expect(await decodedAs(false, input, input)).toEqual(expected);
     expect(await decodedAs(false, asOneChunk, input)).toEqual(expected);
+    expect(await decodedAs(false, inPieces, input)).toEqual(expected);
     names.add(expected.name);
   });
   await fc.assert(property, { seed: 27, numRuns: 250 });
@@ -92,6 +103,23 @@ test("a small body is decoded at once, unless the caller reads it as it arrives"
   const isAtHand = (streamed) => ArrayBuffer.isView(decompress(response, { streamed }).body);
   expect([isAtHand(false), isAtHand(true)]).toEqual([true, false]);
 });
+
+test.each(transports)(
+  "$name shows the progress and the excess of a small body that stalls",
+  async ({ createClient }) => {
+    const whole = gzipSync(dataOf(3000, 3000));
+    const server = await serve((_, response) =>
+      response
+        .writeHead(200, { "content-encoding": "gzip", "content-length": whole.length })
+        .write(whole.subarray(0, 2000)),
+    );
+    const api = createClient(server.url, { retry: false });
+    expect(await failure(api.get({}, { maxResponseSize: 1000 }))).toMatchObject({ name: "LimitError" });
+    const stop = new AbortController();
+    const onDownloadProgress = ({ loaded }) => loaded && stop.abort(new Error("progress"));
+    expect(await failure(api.get({}, { signal: stop.signal, onDownloadProgress }))).toBe(stop.signal.reason);
+  },
+);
 
 // Outside jest's sandbox, the adapter always has a dispatcher, and reads a body at once if it came with the headers.
 const onDispatcher = {

@@ -25,3 +25,4 @@ export * from "./framing.js";
 export * from "./codings.js";
 export * from "./shared-work.js";
 export * from "./secret-fields.js";
+export * from "./peek.js";

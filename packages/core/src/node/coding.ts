@@ -1,13 +1,15 @@
-import { codingsOf, isDecodable } from "@restproxy/internal";
+import { codingsOf, isDecodable, peekBody } from "@restproxy/internal";
 import { bodyChunks, dropCoding, type WireRequest, type WireResponse } from "../entries/index.js";
 import { builtin } from "./builtins.js";
 
 /** Each coding costs a decoder, so a server could exhaust memory with a long list. */
 const MOST_CODINGS = 5;
 
-/** A body within both limits is decoded in one call, which is several times quicker and blocks for a millisecond at most. */
-const SMALL_INPUT = 65_536;
-const SMALL_OUTPUT = 1_048_576;
+/** A body within both limits is decoded in one call, which is quicker, and blocks for less time than parsing it will. */
+const SMALL_INPUT = 262_144;
+const SMALL_OUTPUT = 2_097_152;
+/** A body that takes longer to arrive is decoded as it comes, so that its progress and its faults show in time. */
+const LONGEST_WAIT = 20;
 
 /**
  * Each decoded chunk is a trip to a worker thread and back, so a body that is read whole takes large ones. They are
@@ -46,16 +48,10 @@ function decodeSmall(bytes: Uint8Array, coding: string): Uint8Array | undefined 
   }
 }
 
-/** What is known of a body that the call reads whole. */
-interface WholeBody {
-  /** Its `content-length`. */
-  size?: number;
-}
-
 async function* decodeStream(
   body: WireResponse["body"],
   coding: string,
-  whole: WholeBody | undefined,
+  isReadWhole: boolean,
 ): AsyncGenerator<Uint8Array> {
   const chunks = bodyChunks({ body });
   let first = await chunks.next();
@@ -63,23 +59,32 @@ async function* decodeStream(
   // An empty body is empty under any label.
   if (first.done) return;
 
-  const start = [first.value];
-  // fetch gives a stream even when all of the body came with the headers.
-  if (first.value.length === whole?.size) {
-    const second = await chunks.next();
-    const decoded = second.done && decodeSmall(first.value, coding);
-    if (decoded) return yield decoded;
-    if (!second.done) start.push(second.value);
-  }
+  const start = first.value;
   async function* all(): AsyncGenerator<Uint8Array> {
-    yield* start;
+    yield start;
     yield* chunks;
   }
-  const decoder = builtin("zlib")[`create${decoderName(coding, first.value)}`](
-    whole && { chunkSize: chunkSizeFor(first.value) },
+  const decoder = builtin("zlib")[`create${decoderName(coding, start)}`](
+    isReadWhole ? { chunkSize: chunkSizeFor(start) } : undefined,
   );
   // A failure on either side reaches the reader through the decoder, which the pipeline destroys with it.
   yield* builtin("stream").pipeline(all, decoder, () => {});
+}
+
+/** Decodes a body that the call reads whole, and that has all arrived. */
+function decodeArrived(bytes: Uint8Array, coding: string): Uint8Array | AsyncIterable<Uint8Array> {
+  return decodeSmall(bytes, coding) ?? decodeStream(bytes, coding, true);
+}
+
+/** The same for one that is still arriving. The rest of a small one is most often just behind its headers. */
+async function* decodeArriving(
+  arriving: AsyncIterable<Uint8Array>,
+  coding: string,
+): AsyncGenerator<Uint8Array> {
+  const { body } = await peekBody(arriving, { size: SMALL_INPUT, time: LONGEST_WAIT });
+  yield* ArrayBuffer.isView(body)
+    ? bodyChunks({ body: decodeArrived(body, coding) })
+    : decodeStream(body, coding, true);
 }
 
 /**
@@ -98,14 +103,8 @@ export function decompress(
   const isReadWhole = request?.streamed === false;
   let { body } = response;
   for (const coding of codings.reverse()) {
-    if (!isReadWhole) body = decodeStream(body, coding, undefined);
-    else if (ArrayBuffer.isView(body)) body = decodeSmall(body, coding) ?? decodeStream(body, coding, {});
-    else
-      body = decodeStream(
-        body,
-        coding,
-        body === response.body ? { size: Number(headers["content-length"]) } : {},
-      );
+    if (!body || !isReadWhole) body = decodeStream(body, coding, false);
+    else body = ArrayBuffer.isView(body) ? decodeArrived(body, coding) : decodeArriving(body, coding);
   }
   return { ...response, headers: dropCoding(headers), body };
 }

@@ -1,15 +1,15 @@
-import { BoundedMap } from "../support/bounded-map.js";
 import type { ExchangeInfo, HttpError, Plugin, WireRequest, WireResponse } from "@restproxy/core";
-import { ignore, observeBody } from "@restproxy/internal";
+import { ignore, observeBody, peekBody, within } from "@restproxy/internal";
+import { BoundedMap } from "../support/bounded-map.js";
 import { Clock } from "../support/clock.js";
 import { digest } from "../support/digest.js";
 import { GuardedStore, SILENCE } from "../support/guarded-store.js";
-import { drop } from "../support/responses.js";
+import { drop, isArriving } from "../support/responses.js";
 import { mayBeRefusal, reportOf, type LimitReport } from "./dialects.js";
 import type { FixedRate, RateTicket } from "./fixed-rate.js";
 import { aheadOfWall } from "./ledger.js";
 import { checkRateLimitOptions, type RateLimitOptions } from "./options.js";
-import { peekBody, within } from "./peek.js";
+
 import { Slots, type Slot } from "./slots.js";
 import type { Settings } from "./throttle.js";
 import type { Pass, Spender } from "./user.js";
@@ -20,6 +20,8 @@ const MOST_RESENDS = 3;
 const MOST_ROUTES = 1000;
 /** A request that auth has signed this recently is not signed again. */
 const JUST_SIGNED = 1000;
+/** As much of a refusal's body is read as the core reads of an error's, but one that stalls must not keep the news from other calls. */
+const REFUSAL_BODY = { size: 1_048_576, time: 250 };
 /** A segment that is an id, in a path that was given as a string and so has no `{}` for it. */
 const ID_SEGMENT = /\/(?:\d+|[\da-f-]{16,})(?=\/|$)/gi;
 
@@ -58,6 +60,13 @@ function unlessStopped<Value>(work: Promise<Value>, { onAbort }: Caller): Promis
     onAbort(reject);
     work.then(resolve, reject);
   });
+}
+
+/** Reads the start of what may be a refusal, for its message and its error. The response that it gives still has all of its body. */
+async function peekRefusal(response: WireResponse): Promise<{ start: Uint8Array; response: WireResponse }> {
+  if (!isArriving(response.body)) return { start: response.body ?? new Uint8Array(), response };
+  const { start, body } = await peekBody(response.body, REFUSAL_BODY);
+  return { start, response: { ...response, body } };
 }
 
 class Limiter {
@@ -219,7 +228,7 @@ class Limiter {
     let report: LimitReport;
     try {
       response = await next(request);
-      const peeked = mayBeRefusal(response) ? await peekBody(response) : undefined;
+      const peeked = mayBeRefusal(response) ? await peekRefusal(response) : undefined;
       response = peeked?.response ?? response;
       report = reportOf(response, peeked?.start, this.#options.read);
       const isRefused = report.holdFor !== undefined;
