@@ -112,7 +112,11 @@ async function readToEnd(body: ReadableStream<Uint8Array>): Promise<Uint8Array> 
 }
 
 /** Undoes the coding that our dispatcher has kept from fetch. */
-function withHiddenCoding(wire: WireResponse, coding: string | undefined, request: WireRequest): WireResponse {
+function withHiddenCoding(
+  wire: WireResponse,
+  coding: string | undefined,
+  request: WireRequest,
+): WireResponse {
   if (!coding) return wire;
   standard.refuseToKeepCoding(request);
   wire.headers["content-encoding"] = coding;
@@ -163,7 +167,11 @@ function readNodeFetchResponse(
   return decompress({ status, statusText, headers, body }, request);
 }
 
-export function readResponse(response: Response, request: WireRequest, init: standard.Init): WireResponse | Promise<WireResponse> {
+export function readResponse(
+  response: Response,
+  request: WireRequest,
+  init: standard.Init,
+): WireResponse | Promise<WireResponse> {
   const lines = (response.headers as { raw?(): Record<string, string[]> }).raw?.();
   return lines
     ? readNodeFetchResponse(response, request, lines)
