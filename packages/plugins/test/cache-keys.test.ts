@@ -60,3 +60,17 @@ test("an error that quotes a key which a later plug-in renewed is not shared wit
   }));
   await Promise.all([api.get(), api.get()].map((call) => expect(call).rejects.toThrow(/not for \*\*\*$/)));
 });
+
+test("an error that quotes a key from the path is not stored for a call that has the next key", async () => {
+  let count = 0;
+  const auth = {
+    authenticate: (request) => void (request.url = request.url.replace("/v1", `/KEY-${++count}`)),
+  };
+  const { api } = fake({ auth, plugins: [cache({ identity: () => "ann" })] }, ({ url }) => ({
+    status: 404,
+    headers: { "cache-control": "max-age=60" },
+    body: `no ${new URL(url).pathname}`,
+  }));
+  for (const body of ["no /KEY-1/a", "no /KEY-2/a"])
+    await expect(api.a.get()).rejects.toMatchObject({ body });
+});

@@ -31,8 +31,9 @@ async function configure(request: Outgoing, scope: Scope, context: CallContext):
 function relocate(request: Outgoing, from: string, origins: Origins): Outgoing {
   if (isMovedToStranger(request.url, from, origins)) {
     const original = new Set(pairsOf(from));
-    if (pairsOf(request.url).some((pair) => original.has(pair)))
-      throw moved("a middleware", originOf(request.url));
+    // The old URL may stand whole in the new one's query, as it does for a CORS proxy.
+    const carried = pairsOf(request.url).flatMap((pair) => [pair, ...pairsOf(pair)]);
+    if (carried.some((pair) => original.has(pair))) throw moved("a middleware", originOf(request.url));
   }
   return confine(request, originOf(from), origins);
 }

@@ -5,7 +5,7 @@ import { builtin } from "./builtins.js";
 /** Each coding costs a decoder, so a server could exhaust memory with a long list. */
 const MOST_CODINGS = 5;
 
-/** A body within both limits is decoded in one call, which is quicker, and blocks for less time than parsing it will. */
+/** A body within both limits is decoded in one call, which is quicker, and blocks for a few milliseconds at most. */
 const SMALL_INPUT = 262_144;
 const SMALL_OUTPUT = 2_097_152;
 /** A body that takes longer to arrive is decoded as it comes, so that its progress and its faults show in time. */

@@ -73,19 +73,24 @@ export function subjectOf(request: RequestHead, { carriers }: Connection, info: 
   return { url: withoutAuth(request, info), user };
 }
 
-/** True if a body quotes what may be a credential of the request, in a header or in what auth added to the query. */
+/** True if a body quotes what may be a credential of the request, in a header or in what auth added to the URL. */
 export function echoesCredential(
   body: Uint8Array,
   request: RequestHead,
   { beforeAuth, sent }: ExchangeInfo,
 ): boolean {
+  const signed = sent ?? request;
+  const ownSegments = pathOf(beforeAuth.url).split("/");
+  const inPath = pathOf(signed.url)
+    .split("/")
+    .filter((segment) => !ownSegments.includes(segment));
   const ownPairs = pairsOf(beforeAuth.url);
-  const secrets = secretsOfRequest(sent ?? request, {
+  const secrets = secretsOfRequest(signed, {
     header: (name, value) => credentialIn(name, value) !== undefined,
     pair: (pair) => !ownPairs.includes(pair),
   });
   const text = latin1(body);
-  return secretMasker(secrets)(text) !== text;
+  return secretMasker([...inPath, ...secrets])(text) !== text;
 }
 
 /** The name of the first header in which two users differ. */

@@ -20,7 +20,7 @@ const MOST_RESENDS = 3;
 const MOST_ROUTES = 1000;
 /** A request that auth has signed this recently is not signed again. */
 const JUST_SIGNED = 1000;
-/** As much of a refusal's body is read as the core reads of an error's, but one that stalls must not keep the news from other calls. */
+/** The size is what the core reads of an error's body. A body that stalls must not keep other calls from hearing of the refusal. */
 const REFUSAL_BODY = { size: 1_048_576, time: 250 };
 /** A segment that is an id, in a path that was given as a string and so has no `{}` for it. */
 const ID_SEGMENT = /\/(?:\d+|[\da-f-]{16,})(?=\/|$)/gi;
