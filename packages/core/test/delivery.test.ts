@@ -231,15 +231,17 @@ describe("middleware", () => {
     expect(await Promise.all(clients.map(({ api }) => api.get()))).toEqual(["é", "é", "é"]);
   });
 
-  test.each(["https://proxy.test/", "https://proxy.test/?", "https://proxy.test/?url="])(
-    "cannot take a query to a stranger by putting %s before the URL",
-    async (prefix) => {
-      const middleware = [(request, next) => next({ ...request, url: prefix + request.url })];
-      const { api, requests } = fake({ middleware });
-      await expect(api.get({ key: "secret" })).rejects.toMatchObject(usageError(/moved the request/));
-      expect(requests).toEqual([]);
-    },
-  );
+  test.each([
+    "https://proxy.test/",
+    "https://proxy.test/?",
+    "https://proxy.test/?url=",
+    "https://proxy.test/?https://other.test/?",
+  ])("cannot take a query to a stranger by putting %s before the URL", async (prefix) => {
+    const middleware = [(request, next) => next({ ...request, url: prefix + request.url })];
+    const { api, requests } = fake({ middleware });
+    await expect(api.get({ key: "secret" })).rejects.toMatchObject(usageError(/moved the request/));
+    expect(requests).toEqual([]);
+  });
 
   test("that returns nothing, or sets a bad header, gets a clear error", async () => {
     await expect(fake({ middleware: [async () => {}] }).api.get()).rejects.toMatchObject(

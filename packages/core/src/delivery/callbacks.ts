@@ -1,4 +1,3 @@
-import { pairsOf } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
 import type { Origins } from "../options/origins.js";
 import type { Scope } from "../support/scope.js";
@@ -30,10 +29,11 @@ async function configure(request: Outgoing, scope: Scope, context: CallContext):
 /** A middleware may send a request anywhere, without its headers, but not with a query that may hold a key. */
 function relocate(request: Outgoing, from: string, origins: Origins): Outgoing {
   if (isMovedToStranger(request.url, from, origins)) {
-    const original = new Set(pairsOf(from));
-    // The old URL may stand whole in the new one's query, as it does for a CORS proxy.
-    const carried = pairsOf(request.url).flatMap((pair) => [pair, ...pairsOf(pair)]);
-    if (carried.some((pair) => original.has(pair))) throw moved("a middleware", originOf(request.url));
+    // Every `?` starts pairs too, since the old URL may stand whole in the new one's query, as it does for a CORS proxy.
+    const pairsAnywhereIn = (url: string): string[] => url.split(/[?&]/).slice(1);
+    const original = new Set(pairsAnywhereIn(from));
+    if (pairsAnywhereIn(request.url).some((pair) => original.has(pair)))
+      throw moved("a middleware", originOf(request.url));
   }
   return confine(request, originOf(from), origins);
 }
