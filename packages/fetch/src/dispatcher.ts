@@ -60,12 +60,12 @@ function isCodingName(name: RawHeaders[number]): boolean {
   return name.length === CODING.length && `${name}`.toLowerCase() === CODING;
 }
 
-/** Takes `content-encoding` out of a list of names and values, if we can undo all that it names. */
-function takeCoding(raw: RawHeaders): { rest: RawHeaders; coding?: string } {
+/** Takes `content-encoding` out of a list of names and values, if we can undo all that it names. Otherwise it `isLeft`. */
+function takeCoding(raw: RawHeaders): { rest: RawHeaders; coding?: string; isLeft?: boolean } {
   if (!raw.some(isCodingName)) return { rest: raw };
   const isCodingLine = (index: number): boolean => isCodingName(raw[index - (index % 2)]!);
   const coding = raw.filter((_, index) => index % 2 === 1 && isCodingLine(index)).join(", ");
-  if (!codingsOf({ [CODING]: coding }).every(isDecodable)) return { rest: raw };
+  if (!codingsOf({ [CODING]: coding }).every(isDecodable)) return { rest: raw, isLeft: true };
   return { rest: raw.filter((_, index) => !isCodingLine(index)), coding };
 }
 
@@ -144,9 +144,9 @@ export class RequestDispatcher implements Dispatcher {
     const { onHeaders } = handler;
     if (!onHeaders) return;
     handler.onHeaders = (status, raw, resume, statusText) => {
-      const { rest, coding } = takeCoding(raw);
+      const { rest, coding, isLeft = false } = takeCoding(raw);
       this.hiddenCoding = coding;
-      this.#fetchDecodes = rest.some(isCodingName);
+      this.#fetchDecodes = isLeft;
       return onHeaders.call(handler, status, rest, resume, statusText);
     };
   }

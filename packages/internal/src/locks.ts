@@ -1,3 +1,4 @@
+import { within } from "./peek.js";
 import { Heartbeat, unref } from "./shared-work.js";
 import { storeError } from "./store-rules.js";
 import { ignore } from "./values.js";
@@ -110,12 +111,7 @@ export function leasedLocks<Held extends Lease>(
           clearInterval(renewal);
           if (held.get(key) === lease) held.delete(key);
           // A lock that cannot be released runs out by itself, and the work's result must not be lost to that.
-          let timer: ReturnType<typeof setTimeout> | undefined;
-          await Promise.race([
-            lease.release().catch(ignore),
-            new Promise((resolve) => (timer = setTimeout(resolve, 1000))),
-          ]);
-          clearTimeout(timer);
+          await within(1000, lease.release()).catch(ignore);
         }
       },
       signal,

@@ -9,7 +9,6 @@ import { mayBeRefusal, reportOf, type LimitReport } from "./dialects.js";
 import type { FixedRate, RateTicket } from "./fixed-rate.js";
 import { aheadOfWall } from "./ledger.js";
 import { checkRateLimitOptions, type RateLimitOptions } from "./options.js";
-
 import { Slots, type Slot } from "./slots.js";
 import type { Settings } from "./throttle.js";
 import type { Pass, Spender } from "./user.js";
