@@ -262,9 +262,11 @@ describe("one storeKey", () => {
       const site = await start();
       const store = memoryStore();
       const tokenUrl = `${site.common.tokenUrl}?by=other`;
-      for (const more of [{}, { tokenUrl }, { clientSecret: "new" }, { tokenUrl, clientSecret: "new" }])
-        expect(await connectTo(site, store, { clientSecret: "s", ...more }).get()).toBe("Bearer a1");
-      expect(await textOf(store)).not.toMatch(/"s"|new|127/);
+      const clientSecret = "new-secret";
+      for (const more of [{}, { tokenUrl }, { clientSecret }, { tokenUrl, clientSecret }])
+        expect(await connectTo(site, store, { clientSecret: "old-secret", ...more }).get()).toBe("Bearer a1");
+      // The record holds times and base64 digests, so each text to look for has a character that those lack.
+      expect(await textOf(store)).not.toMatch(/old-secret|new-secret|127\.0\.0\.1/);
     }
   });
 

@@ -305,7 +305,7 @@ test("cookies keep their names, authorization its scheme, and the file says what
 
 test("secret fields of requests are masked in every kind of body, and the requests still match", async () => {
   const server = await serve();
-  const key = "QZ1\r\n-----END QZ2";
+  const key = "QZ_1\r\n-----END QZ_2";
   async function calls(api) {
     await api.post({ user: { password: key } }, { params: { client_secret: key } });
     await api.post(form({ password: key, data: JSON.stringify({ ssn: key }) }));
@@ -320,7 +320,7 @@ test("secret fields of requests are masked in every kind of body, and the reques
   const tape = tapeFor(server.url, { tape: { redact: ["ssn"] } });
   await tape.record(calls);
   expect(server.last.text).toContain(key);
-  expect(readable(tape)).not.toMatch(/QZ[12]/);
+  expect(readable(tape)).not.toMatch(/QZ_[12]/);
   await tape.replay(calls);
 });
 
@@ -353,13 +353,13 @@ test("a request that holds the secret as data still matches, and no other does",
 
 test("pages replay when their links repeat the key", async () => {
   const server = await serve(({ url }, response) => {
-    const link = url.includes("page") ? [] : `<${url}&page=2&api_key=abc>; rel="next"`;
+    const link = url.includes("page") ? [] : `<${url}&page=2&api_key=their_key>; rel="next"`;
     sendJson(response, [url.includes("page")], 200, { link });
   });
   const tape = tapeFor(server.url, { auth: apiKeyAuth({ query: "k", value: "long+token/1" }) });
   const calls = (api) => itemsOf(api.list.$paginate());
   await tape.record(calls);
-  expect(tape.text()).not.toMatch(/long|abc/);
+  expect(tape.text()).not.toMatch(/long|their_key/);
   expect(await tape.replay(calls)).toEqual([false, true]);
 });
 
