@@ -43,6 +43,11 @@ function undecodable(response: WireResponse, decoded: Decoded): Error {
   return unreadable(response, `the body ${faultOf(decoded)}`, decoded.text, form);
 }
 
+/** The engine keeps the text that a pattern last matched. A large body would stay in memory, and slow each collection. */
+function forgetLastMatch(): void {
+  /^/.test("");
+}
+
 function readByType<Reading extends Form>(
   response: WireResponse,
   reading: Reading,
@@ -59,7 +64,9 @@ function readByType<Reading extends Form>(
   if (decoded.fault) throw undecodable(response, decoded);
   // Rails answers `head :ok` with one space.
   if (isJson && !/[^ \t\r\n]/.test(decoded.text)) return undefined;
-  return rules.parse(decoded.text, type, response, reading);
+  const value = rules.parse(decoded.text, type, response, reading);
+  forgetLastMatch();
+  return value;
 }
 
 export function readBody<Reading extends Form>(
