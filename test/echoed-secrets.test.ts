@@ -135,3 +135,26 @@ describe("a log", () => {
     expect(log).toContain("tokens-remaining: 9");
   });
 });
+
+describe.each(transports)("a key that auth puts in the path, on $name", ({ createClient }) => {
+  const auth = {
+    authenticate: (request) => void (request.url = request.url.replace("/v1", "/key-S3CRET/v1")),
+  };
+
+  test("is masked in the server's reason, and the call's own segments are not", async () => {
+    const server = await serve(({ url }, response) =>
+      sendJson(response, { message: `no route ${url}` }, 404),
+    );
+    const { message } = await failure(createClient(server.url, { auth }).v1.users.get());
+    expect(message).toBe(`GET ${server.url}/v1/users: 404 Not Found: no route /***/v1/users`);
+  });
+});
+
+test("a key that auth puts in the path is masked in a library's error", async () => {
+  const auth = { authenticate: (request) => void (request.url += "/key-S3CRET") };
+  const { api } = fake({ auth, retry: false }, ({ url }) => {
+    throw new Error(`request to ${url} failed`);
+  });
+  const { message, cause } = await failure(api.users.get());
+  expect([message, cause.message]).toEqual(Array(2).fill(expect.stringMatching(/\/users\/\*\*\* failed$/)));
+});

@@ -36,6 +36,23 @@ describe.each(["fetch", "axios", "got", "undici"])("%s", (transport) => {
       timer.unref();`;
     expect(await run(transport, server.url, script)).toBe("ab\n");
   });
+
+  test("the text of a parsed body does not stay in memory", async () => {
+    const spaces = " ".repeat(20_000_000);
+    const server = await serve(({ url }, response) => {
+      const [, type, number] = url.split("/");
+      response.writeHead(200, { "content-type": type === "json" ? "application/json" : "text/plain" });
+      response.end(`[${number}]${number === "0" ? "" : spaces}`);
+    });
+    const script = `
+      const heapAfter = async (call) => (await call, gc(), process.memoryUsage().heapUsed);
+      const before = await heapAfter(api.json(0).get());
+      const grown = [];
+      for (const node of [api.json(1), api.json(2n ** 60n), api.plain(1)])
+        grown.push((await heapAfter(node.get())) - before);
+      console.log(Math.max(...grown));`;
+    expect(Number(await run(transport, server.url, script))).toBeLessThan(spaces.length / 2);
+  });
 });
 
 // Outside jest's sandbox, both go through the undici that is built into Node.

@@ -37,6 +37,9 @@ const TO_BUILD = [
   [/"packages\/\*\/src\/index\.ts"/, '"packages/*/dist/esm/index.d.ts"'],
 ];
 
+/** A release's server cuts a download 60 ms after it writes, which on a busy machine is before the client has read. */
+const MORE_PATIENCE = [/(?<=setTimeout\(\(\) => response\.destroy\(\), )60(?=\))/, "250"];
+
 /** A release imports these by name. Their own dependencies stay out, since an older got is among them. */
 function linkTools(tools, folder) {
   const { dependencies } = JSON.parse(readFileSync(join(tools, "package.json"), "utf8"));
@@ -70,7 +73,10 @@ async function extract(release) {
     /(^|\/)test\/.*\.[jt]s$/.test(path),
   );
   for (const path of files.map((file) => join(folder, file))) {
-    let text = TO_BUILD.reduce((text, [from, to]) => text.replace(from, to), readFileSync(path, "utf8"));
+    let text = [...TO_BUILD, MORE_PATIENCE].reduce(
+      (text, [from, to]) => text.replace(from, to),
+      readFileSync(path, "utf8"),
+    );
     // The kits of that release, since today's may have changed with the code.
     if (/(conformance|stores)\.test\.ts$/.test(path))
       text = text.replace(

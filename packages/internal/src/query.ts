@@ -8,6 +8,12 @@ export function namesInQuery(query: string): Set<string> {
   return names;
 }
 
+/** A URL's part before the `?`, and its query. */
+export function splitQuery(url: string): [address: string, query: string] {
+  const mark = url.indexOf("?");
+  return mark < 0 ? [url, ""] : [url.slice(0, mark), url.slice(mark + 1)];
+}
+
 /** The `name=value` pairs of a URL's query, as they are written. */
 export function pairsOf(url: string): string[] {
   const mark = url.indexOf("?");

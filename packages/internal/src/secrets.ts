@@ -1,6 +1,6 @@
 // The one masker of secrets, for errors and logs: it hides a known value wherever a server or a library has echoed it.
 import { utf8AsLatin1 } from "./bytes.js";
-import { pairsOf } from "./query.js";
+import { pairsOf, splitQuery } from "./query.js";
 
 export const MASK = "***";
 
@@ -55,6 +55,14 @@ export function secretsOfRequest(
     .filter(isSecret.pair)
     .map((pair) => pair.slice(pair.indexOf("=") + 1));
   return [...inHeaders, ...inQuery];
+}
+
+/** The path segments that a URL has gained, where an authenticator may have put a key. */
+export function addedSegments(before: string, after: string): string[] {
+  const own = splitQuery(before)[0].split("/");
+  return splitQuery(after)[0]
+    .split("/")
+    .filter((segment) => !own.includes(segment));
 }
 
 /** Matches a character that is no letter or digit: as it is, as its UTF-8 bytes, or escaped for a URL, JSON or XML. */

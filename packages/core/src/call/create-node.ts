@@ -1,10 +1,10 @@
 // The `$` helpers, which are the same on every kind of client.
+import { splitQuery } from "@restproxy/internal";
 import { paginate } from "../features/pagination/paginate.js";
 import { nodeFactory, type NodeHelpers } from "../path/node.js";
 import { roughUrl, withOptions, withResource, type Target } from "../path/target.js";
 import { callLayer } from "../request/arguments.js";
 import { digest } from "../support/digest.js";
-import { splitQuery } from "../support/url.js";
 
 function urlWith(target: Target, params?: unknown): string {
   return target.route.client.url(target, callLayer(target, "GET", { method: "GET", first: params }));

@@ -34,7 +34,8 @@ interface Exchange {
 }
 
 function named(error: unknown, { request, scope, context }: Exchange): unknown {
-  const reason = scope.aborted ? scope.reason : toNetworkError(error, request);
+  const sent = { url: request.url, unsignedUrl: context.record.url, headers: request.headers };
+  const reason = scope.aborted ? scope.reason : toNetworkError(error, sent);
   if (!context.isDetached) claim(reason, context.record);
   return reason;
 }

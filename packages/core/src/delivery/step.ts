@@ -77,18 +77,23 @@ export function withoutCall(context: CallContext, scope: Scope): CallContext {
   return { ...context, callScope: scope, record: { ...context.record }, isDetached: true };
 }
 
+/** What a call's latest request carried. */
+export function lastSent({ sent, url }: CallRecord): Sent {
+  return { url: sent?.url ?? url, unsignedUrl: url, headers: sent?.headers ?? {} };
+}
+
 /** The error for a status, which may speak of the latest request. */
 export function statusError(
   response: WireResponse,
   body: unknown,
   { record, origins }: CallContext,
 ): HttpError {
-  const { url, headers } = record.sent ?? { url: record.url, headers: {} };
-  const origin = originOf(url);
-  const withheldFrom = !headers.authorization && origins.withholdsFrom(origin) ? origin : undefined;
+  const sent = lastSent(record);
+  const origin = originOf(sent.url);
+  const withheldFrom = !sent.headers.authorization && origins.withholdsFrom(origin) ? origin : undefined;
   return httpError(response, body, {
-    url: withoutParams(url, (name) => isShownPair(name, record.unmasking)),
-    headers,
+    ...sent,
+    url: withoutParams(sent.url, (name) => isShownPair(name, record.unmasking)),
     fields: origins.allSettings.fields,
     withheldFrom,
   });

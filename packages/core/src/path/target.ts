@@ -1,9 +1,9 @@
-import { kindOf, tagOf } from "@restproxy/internal";
+import { kindOf, splitQuery, tagOf } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
 import { asDefaults, type Layer, type NodeLayers } from "../options/layer.js";
 import { mergeLayers, mergeSettings, type Settings } from "../options/settings.js";
 import type { Unmasking } from "../support/masking.js";
-import { encodeTypedQuery, parseUrl, percentEncode, splitQuery } from "../support/url.js";
+import { encodeTypedQuery, parseUrl, percentEncode } from "../support/url.js";
 import type { Base } from "./base.js";
 import { joinPath } from "./segments.js";
 

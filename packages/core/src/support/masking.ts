@@ -1,4 +1,12 @@
-import { mask, maskPair, pairsOf, secretMasker, secretsOfRequest, textOf } from "@restproxy/internal";
+import {
+  addedSegments,
+  mask,
+  maskPair,
+  pairsOf,
+  secretMasker,
+  secretsOfRequest,
+  textOf,
+} from "@restproxy/internal";
 import type { Entry } from "./entries.js";
 import { isHarmlessHeader } from "./headers.js";
 
@@ -39,6 +47,8 @@ export function maskedUrl(url: string, unmasking: Unmasking | undefined): string
 /** What a request carried, for the masking of what is said about it. */
 export interface Sent {
   url: string;
+  /** The URL before auth, which errors show. */
+  unsignedUrl?: string;
   headers: Record<string, string>;
   /** Default fields, which may have gone in its body. */
   fields?: Entry[];
@@ -46,9 +56,10 @@ export interface Sent {
 
 /** Hides whatever a request carried, in a text that a library, a server or an interceptor wrote about it. */
 export function maskSent(text: string, sent: Sent): string {
-  const { fields = [] } = sent;
+  const { url, unsignedUrl = url, fields = [] } = sent;
   const secrets = [
     ...secretsOfRequest(sent, { header: (name) => !isHarmlessHeader(name), pair: () => true }),
+    ...addedSegments(unsignedUrl, url),
     ...fields.map(([, value]) => textOf(value) ?? ""),
   ];
   return mask(secretMasker(secrets)(text));

@@ -1,4 +1,4 @@
-import { kindOf, shown } from "@restproxy/internal";
+import { kindOf, shown, splitQuery } from "@restproxy/internal";
 import { UsageError } from "../errors.js";
 import { LONE_SURROGATE } from "./bytes.js";
 
@@ -46,12 +46,6 @@ export function withoutUserinfo(url: URL): string {
 /** For a URL that is already normal, which saves parsing it. */
 export function originOf(url: string): string {
   return url.slice(0, url.indexOf("/", "https://".length));
-}
-
-/** A URL's part before the `?`, and its query. */
-export function splitQuery(url: string): [address: string, query: string] {
-  const mark = url.indexOf("?");
-  return mark < 0 ? [url, ""] : [url.slice(0, mark), url.slice(mark + 1)];
 }
 
 /** Takes the pairs that `drop` picks out of a URL's query, and leaves the others as they are written. */

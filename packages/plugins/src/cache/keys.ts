@@ -1,6 +1,13 @@
 // What tells one cached response from another. In doubt, requests are kept apart.
 import type { Connection, ExchangeInfo, RequestHead, WireRequest } from "@restproxy/core";
-import { latin1, pairsOf, secretMasker, secretsOfRequest } from "@restproxy/internal";
+import {
+  addedSegments,
+  latin1,
+  pairsOf,
+  secretMasker,
+  secretsOfRequest,
+  splitQuery,
+} from "@restproxy/internal";
 import { BoundedMap } from "../support/bounded-map.js";
 import { digest, idOf } from "../support/digest.js";
 import { namesIn } from "./fields.js";
@@ -31,11 +38,6 @@ function withoutTracing(name: string, value: string): string | undefined {
 
 function credentialIn(name: string, value: string): string | undefined {
   return STANDARD.test(name) ? undefined : withoutTracing(name, value);
-}
-
-function pathOf(url: string): string {
-  const query = url.indexOf("?");
-  return query < 0 ? url : url.slice(0, query);
 }
 
 /** A request's URL less a credential that auth has put in its query. What a plug-in has changed in it must stay. */
@@ -80,10 +82,7 @@ export function echoesCredential(
   { beforeAuth, sent }: ExchangeInfo,
 ): boolean {
   const signed = sent ?? request;
-  const ownSegments = pathOf(beforeAuth.url).split("/");
-  const inPath = pathOf(signed.url)
-    .split("/")
-    .filter((segment) => !ownSegments.includes(segment));
+  const inPath = addedSegments(beforeAuth.url, signed.url);
   const ownPairs = pairsOf(beforeAuth.url);
   const secrets = secretsOfRequest(signed, {
     header: (name, value) => credentialIn(name, value) !== undefined,
@@ -143,7 +142,7 @@ export class Keys {
    * of a whole URL, so in a store that it may share, a URL with a query has that one too.
    */
   ofStamps(url: string): string[] {
-    const path = pathOf(url);
+    const [path] = splitQuery(url);
     if (this.#isOwnStore) return [path];
     return (path === url ? [url] : [url, path]).map((one) => this.#digest(one, "cache-url:"));
   }

@@ -7,7 +7,7 @@ import type {
   WireRequest,
   WireResponse,
 } from "@restproxy/core";
-import { hasBody, ignore } from "@restproxy/internal";
+import { hasBody, peekBody } from "@restproxy/internal";
 import { readAll } from "../mock/codec.js";
 
 /** A body, as far as it has passed by. */
@@ -33,15 +33,16 @@ export interface Exchange {
   times: { started: number; answered: number; ended: number };
 }
 
-/** How much of an error's or a redirect's body is read before the call sees it, in bytes and in milliseconds. */
-const READ_AHEAD_SIZE = 1_048_576;
-const READ_AHEAD_PATIENCE = 1000;
+/**
+ * How much of an error's or a redirect's body is read before the call sees it, in bytes and in milliseconds. A call
+ * drops the body of a redirect, or of an error that it retries, and only some transports have read it by then. To
+ * read it here gives the same entry on all of them.
+ */
+const READ_AHEAD = { size: 1_048_576, time: 1000 };
 
 export function isStream(body: WireBody | null | undefined): body is AsyncIterable<Uint8Array> {
   return !!body && Symbol.asyncIterator in body;
 }
-
-type Step = IteratorResult<Uint8Array>;
 
 /** Passes a stream on, and keeps a copy of each chunk, since its source may fill the same buffer again. */
 function copying(
@@ -71,33 +72,6 @@ function copying(
     },
   };
   return copy;
-}
-
-/**
- * A call drops the body of a redirect, or of an error that it retries, and only some transports have read it by then.
- * To read it here gives the same entry on all of them.
- */
-async function readingAhead(
-  chunks: AsyncIterableIterator<Uint8Array>,
-): Promise<AsyncIterableIterator<Uint8Array>> {
-  let timer: ReturnType<typeof setTimeout> | undefined;
-  const patience = new Promise<void>((resolve) => (timer = setTimeout(resolve, READ_AHEAD_PATIENCE)));
-  const reads: Promise<Step>[] = [];
-  for (let size = 0; size < READ_AHEAD_SIZE;) {
-    const read = chunks.next();
-    reads.push(read);
-    // A failed read is thrown when the caller gets to it.
-    const step = await Promise.race([read.catch(ignore), patience]);
-    if (!step || step.done) break;
-    size += step.value.length;
-  }
-  clearTimeout(timer);
-  const resumed: AsyncIterableIterator<Uint8Array> = {
-    ...chunks,
-    [Symbol.asyncIterator]: () => resumed,
-    next: () => reads.shift() ?? chunks.next(),
-  };
-  return resumed;
 }
 
 async function captureWhole(body: WireBody | undefined): Promise<Captured | undefined> {
@@ -199,7 +173,7 @@ export class Recorder {
     }
     if (captured.isWhole) return response;
     const chunks = copying(body, captured, (error) => this.#noteProgress(exchange, error));
-    return { ...response, body: status < 300 ? chunks : await readingAhead(chunks) };
+    return { ...response, body: status < 300 ? chunks : (await peekBody(chunks, READ_AHEAD)).body };
   }
 
   /** Only a `NetworkError` is the exchange's own outcome. An abort or a time limit is the caller's doing. */

@@ -2,6 +2,7 @@ import {
   isPlainObject,
   isRecord,
   namesInQuery,
+  splitQuery,
   type BodyMedia,
   type OperationDetails,
   type PathValue,
@@ -17,7 +18,7 @@ import type { RequestDraft } from "../../request/draft.js";
 import { stringifyJson } from "../../request/json.js";
 import { entriesOf, type Entry } from "../../support/entries.js";
 import { JSON_TYPE } from "../../support/media-type.js";
-import { appendQuery, percentEncode, splitQuery } from "../../support/url.js";
+import { appendQuery, percentEncode } from "../../support/url.js";
 import { shapeBody } from "./bodies.js";
 import { memberOf, PLACE, type Match } from "./match.js";
 import { inPairs, joinedText, piecesOf, styled } from "./styles.js";

@@ -1,4 +1,4 @@
-import { isObject, type Answers, type OperationDetails } from "@restproxy/internal";
+import { isObject, splitQuery, type Answers, type OperationDetails } from "@restproxy/internal";
 import { runCall, urlFor, type Internals, type Reshape } from "../../call/run-call.js";
 import { listWiths, type Layer } from "../../options/layer.js";
 import type { Options, Reader } from "../../options/options.js";
@@ -8,7 +8,6 @@ import { withSegment } from "../../path/node.js";
 import { joinPath } from "../../path/segments.js";
 import { withLayer, type Client, type Route, type Target } from "../../path/target.js";
 import { draftRequest, type RequestDraft } from "../../request/draft.js";
-import { splitQuery } from "../../support/url.js";
 import type { Authenticator } from "../../wire.js";
 import { compoundSegment, shapeDraft, withTextHeaders } from "./drafts.js";
 import {

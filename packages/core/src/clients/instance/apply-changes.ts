@@ -1,5 +1,5 @@
 // Reads back what an instance's interceptors have made of a call, under the origin rule.
-import { copyWith, isRecord, namesInQuery } from "@restproxy/internal";
+import { copyWith, isRecord, namesInQuery, splitQuery } from "@restproxy/internal";
 import type { CallContext } from "../../delivery/step.js";
 import { UsageError } from "../../errors.js";
 import { listWiths, type Layer } from "../../options/layer.js";
@@ -15,7 +15,7 @@ import {
   takesBody,
   withSpellings,
 } from "../../support/headers.js";
-import { appendQuery, originOf, parseUrl, splitQuery } from "../../support/url.js";
+import { appendQuery, originOf, parseUrl } from "../../support/url.js";
 import type { LayerReader } from "./inherited-layer.js";
 import { takesFields } from "./shown-draft.js";
 import type { CallChanges } from "./wrapped-call.js";

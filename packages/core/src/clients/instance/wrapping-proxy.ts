@@ -1,9 +1,16 @@
-import { isFunction, isObject, takeAmendment, withAmendment, type Amendment } from "@restproxy/internal";
+import {
+  isFunction,
+  isObject,
+  splitQuery,
+  takeAmendment,
+  withAmendment,
+  type Amendment,
+} from "@restproxy/internal";
 import { perform, type Call } from "../../call/perform.js";
 import type { ClientHooks } from "../../call/run-call.js";
 import type { Reply } from "../../call/stream-reply.js";
 import { toNetworkError } from "../../delivery/network-error.js";
-import type { CallRecord } from "../../delivery/step.js";
+import { lastSent, type CallRecord } from "../../delivery/step.js";
 import { RestError } from "../../errors.js";
 import type { Options } from "../../options/options.js";
 import { parseBase, type Base } from "../../path/base.js";
@@ -11,7 +18,7 @@ import { RestProxy } from "../../rest-proxy.js";
 import { claim, nameCall, setMessage } from "../../support/call-errors.js";
 import type { Entry } from "../../support/entries.js";
 import { maskedUrl, maskSent, type Sent } from "../../support/masking.js";
-import { originOf, splitQuery } from "../../support/url.js";
+import { originOf } from "../../support/url.js";
 import type { WireRequest, WireResponse } from "../../wire.js";
 import { wrappedContext } from "./apply-changes.js";
 import { layerReader, type LayerReader } from "./inherited-layer.js";
@@ -67,7 +74,7 @@ function nameFailure(error: unknown, record: CallRecord): void {
   const other = amendment?.request;
   if (other) nameCall(error, other.method, maskedUrl(other.url, undefined));
   else if (!claim(error, record)) return;
-  if (amendment) applyAmendment(error, amendment, other ?? record.sent ?? { url: record.url, headers: {} });
+  if (amendment) applyAmendment(error, amendment, other ?? lastSent(record));
 }
 
 /**

@@ -1,17 +1,10 @@
-import { anyValues, isFunction, latin1, oneOf, rule, type Rules } from "@restproxy/internal";
+import { anyValues, isFunction, latin1, oneOf, rule, splitQuery, type Rules } from "@restproxy/internal";
 import { UsageError } from "../../errors.js";
 import { checkOptions } from "../../options/rules.js";
 import { bodyChunks, isSource } from "../../support/chunks.js";
 import { entriesOf } from "../../support/entries.js";
 import { FORM, mediaType } from "../../support/media-type.js";
-import {
-  appendQuery,
-  httpUrl,
-  originOf,
-  percentEncode,
-  splitQuery,
-  withoutParams,
-} from "../../support/url.js";
+import { appendQuery, httpUrl, originOf, percentEncode, withoutParams } from "../../support/url.js";
 import type { Authenticator, WireRequest } from "../../wire.js";
 import { requireText } from "./credentials.js";
 import { baseString, hmacSigner, pairsOf, rsaSigner, type Signer } from "./oauth1-signature.js";

@@ -7,6 +7,7 @@ import {
   paramText,
   rule,
   snapshot,
+  splitQuery,
   tagOf,
   toRecord,
   type Pager,
@@ -24,7 +25,7 @@ import { nameCall } from "../../support/call-errors.js";
 import { digest } from "../../support/digest.js";
 import { entriesOf, hasEntries, mergeEntries, namesOf, type Entry } from "../../support/entries.js";
 import { maskedUrl } from "../../support/masking.js";
-import { httpUrl, splitQuery, withoutParams, withoutUserinfo } from "../../support/url.js";
+import { httpUrl, withoutParams, withoutUserinfo } from "../../support/url.js";
 import type { Content } from "../../types/content.js";
 
 type Fields = Record<string, unknown>;
