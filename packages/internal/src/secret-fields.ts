@@ -1,4 +1,6 @@
 // Masks the fields of a body that have a secret's name, for logs and recordings. The body may have been cut anywhere.
+// A value may have millions of characters, and a pattern overflows the stack if it notes a way back for each. V8 does
+// so for a repeated choice, and also for `x+` once a process has compiled many patterns. So these use `xx*`.
 import { converted, MASK } from "./secrets.js";
 
 /** Which fields are secret, and what is written in their place. */
@@ -14,9 +16,10 @@ export interface FieldMasking {
 const DEEPEST_NESTING = 4;
 
 /** A string ends at a quote with an even number of backslashes before it. A loop over its escapes would overflow the stack. */
-const JSON_TOKEN = /".*?(?<!\\)(?:\\\\)*"|".*|[{}[\],:]|\s+|[^"{}[\],:\s]+/gs;
+const JSON_TOKEN = /".*?(?<!\\)(?:\\\\)*"|".*|[{}[\],:]|\s\s*|[^"{}[\],:\s][^"{}[\],:\s]*/gs;
 /** In a stream of records a string ends with its line, so that a stray quote does not hide the next record. */
-const RECORD_TOKEN = /"[^\r\n]*?(?<!\\)(?:\\\\)*"|"[^\r\n]*|^data:|[{}[\],:]|\s+|[^"{}[\],:\s]+/gm;
+const RECORD_TOKEN =
+  /"[^\r\n]*?(?<!\\)(?:\\\\)*"|"[^\r\n]*|^data:|[{}[\],:]|\s\s*|[^"{}[\],:\s][^"{}[\],:\s]*/gm;
 
 /** The pattern of the tokens of a body that is JSON, NDJSON or events, and `undefined` for any other body. */
 export function jsonTokensOf(text: string, type: string): RegExp | undefined {
@@ -29,9 +32,18 @@ function isBetweenTokens(token: string): boolean {
   return token === "data:" || !token.trim();
 }
 
+/** A character of a JSON string that is not white space, whether plain or escaped. */
+const NOT_BLANK = /[^\s\\nrt]|\\(?![nrt])|(?<!\\)[nrt]/;
+
+function isStringOfJson(token: string): boolean {
+  if (!token.startsWith('"')) return false;
+  const first = NOT_BLANK.exec(token.slice(1))?.[0];
+  return first === "{" || first === "[";
+}
+
 /** Masks JSON that lies within a JSON string. */
 function maskNested(token: string, masking: FieldMasking, nesting: number): string {
-  if (!/^"(\s|\\[nrt])*[{[]/.test(token)) return token;
+  if (!isStringOfJson(token)) return token;
   if (nesting === DEEPEST_NESTING) return `"${MASK}"`;
   // The text may have been cut within the string, or within one of its escapes.
   const content = token.slice(1).replace(/(?<!\\)((?:\\\\)*)(?:"|\\(?:u[\da-f]{0,3})?)$/i, "$1");
@@ -85,11 +97,12 @@ function maskMatches(text: string, pattern: RegExp, masking: FieldMasking): stri
 }
 
 const MULTIPART_FIELD = /(; name="([^"\r]*)"(?:[^\r]*\r\n)+?\r\n).*?(?=\r\n--|$)/gs;
-const XML_ELEMENT = /(<([\w:.-]+)(?:[\s/][^<>]*)?>)(?:<!\[CDATA\[.*?(?:\]\]>|$)|[^<])+/gs;
+const XML_ELEMENT =
+  /(<([\w:.-]+)(?:[\s/][^<>]*)?>)(?=[^<]|<!\[CDATA\[)[^<]*(?:<!\[CDATA\[.*?(?:\]\]>|$)[^<]*)*/gs;
 const XML_ATTRIBUTE = /(\s([\w:.-]+)\s*=\s*(?:"|'))(?:(?<=")[^"]*|[^']*)/g;
 /** A pair of a form, or of a URL's query or fragment. JSON and XML may have escaped the `&` before it and the `=` in it. */
 const PAIR =
-  /((?<=^|[?&#]|&amp;|&#38;|&#x26;|\\u0026)([\w.%[\]-]+)(?:=|\\+u003[dD]))(?:\\\/|\\u003[dD]|[^&\s"'<>\\]+)*/g;
+  /((?<=^|[?&#]|&amp;|&#38;|&#x26;|\\u0026)([\w.%[\]-][\w.%[\]-]*)(?:=|\\+u003[dD]))[^&\s"'<>\\]*(?:(?:\\\/|\\u003[dD])[^&\s"'<>\\]*)*/g;
 /** The password in a URL of any scheme, whose slashes JSON may have escaped. */
 const URL_PASSWORD = /(:\\*\/\\*\/[^\s:/?#"'<]*:)[^\s/?#"'<]*(?=@)/g;
 

@@ -15,7 +15,8 @@ import type { Schemas } from "./schemas.js";
 import type { Shape, Shapes } from "./shape.js";
 import { TextFields, type FieldValue } from "./text-fields.js";
 
-const STRING_OR_FRACTION = /"[^"\\]*(?:\\.[^"\\]*)*"|(?<!\d)(\d+[.eE][\d.eE+-]+)/g;
+/** A loop over a string's escapes would overflow the stack, so its end is found by the backslashes before a quote. */
+const STRING_OR_FRACTION = /".*?(?<!\\)(?:\\\\)*"|(?<!\d)(\d+[.eE][\d.eE+-]+)/gs;
 
 /** Parses JSON for its kinds alone, or gives `undefined`. `10.0` must not read as whole, so it becomes a fraction. */
 function parseSample(text: string): unknown {

@@ -33,6 +33,12 @@ describe("merging samples", () => {
     expect(schemaOf("/a").properties).toEqual({ "[1.0]": schema });
   });
 
+  test("a sample with millions of escapes is read", async () => {
+    const text = `{"a":"${"\\n".repeat(10_000_000)}","b":1.0}`;
+    const { schemaOf } = await infer([entry("/a", 0, { text })]);
+    expect(schemaOf("/a").properties).toEqual({ a: STRING, b: { type: "number" } });
+  });
+
   test("what is nested too deep is unknown, and still gives a client", async () => {
     const text = `${'{"a":['.repeat(20_000)}${"]}".repeat(20_000)}`;
     expect(await runOn("client", [entry("/a", 0, { text })])).toMatchObject({ code: 0 });

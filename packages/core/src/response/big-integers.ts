@@ -3,8 +3,11 @@ import { isObject } from "@restproxy/internal";
 /** The fewest digits that an unsafe integer has. */
 const UNSAFE_LENGTH = 16;
 
-/** A run of digits that is long enough. With each digit written out, V8 skips ahead, and is eight times as fast as with `{16}`. */
-const LONG_RUN = /\d\d\d\d\d\d\d\d\d\d\d\d\d\d\d\d+/g;
+/**
+ * A run of digits that is long enough. With each digit written out, V8 skips ahead, and is eight times as fast as with
+ * `{16}`. It ends in `*`, since with `+` V8 may overflow its stack on a run of millions.
+ */
+const LONG_RUN = /\d\d\d\d\d\d\d\d\d\d\d\d\d\d\d\d\d*/g;
 
 /** The index of the quote that closes the string that opens at `start`. */
 function stringEnd(text: string, start: number): number {

@@ -33,7 +33,8 @@ export function asText(bytes: Uint8Array): string | undefined {
 
 /** Undoes percent-encoding. Unlike `URLSearchParams`, it keeps apart the bytes that are not UTF-8. */
 export function percentDecoded(text: string): string {
-  return text.replace(/(?:%[\da-f]{2})+/gi, (escapes) => fromUtf8Bytes(unescape(escapes)));
+  // With `+` or `{2}`, V8 may overflow its stack on a run of millions.
+  return text.replace(/%[\da-f][\da-f](?:%[\da-f][\da-f])*/gi, (escapes) => fromUtf8Bytes(unescape(escapes)));
 }
 
 /** The decoded names and values of a query or a form. */
