@@ -35,6 +35,8 @@ export const http2Transports = {
     ),
 };
 
+const usedUrls = new Set();
+
 /** The conformance kit's servers, speaking nothing but HTTP/2. */
 export class Http2Rig extends Rig {
   /** The connections, which a test may drop. */
@@ -46,7 +48,14 @@ export class Http2Rig extends Rig {
     );
   }
 
+  /** It never takes a port twice. axios and got may still hold a session to the old server, and axios would hang on it. */
   override async listen(server) {
-    return (await super.listen(server)).replace("http:", "https:");
+    let url = await super.listen(server);
+    while (usedUrls.has(url)) {
+      await new Promise((resolve) => server.close(resolve));
+      url = await super.listen(server);
+    }
+    usedUrls.add(url);
+    return url.replace("http:", "https:");
   }
 }
