@@ -1,11 +1,10 @@
 // V8 stops optimising patterns in a process that has compiled many, and they then take more stack. A flag forces that
 // state, so these tests need a process of their own, and run on the built packages.
-import { execFile } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { promisify } from "node:util";
 import { afterAll, expect, test } from "@jest/globals";
+import { runModule } from "./support/run-module.js";
 import { serve } from "./support/server.js";
 
 const folder = mkdtempSync(join(tmpdir(), "long-values-"));
@@ -18,8 +17,7 @@ const long = (unit) => unit.repeat(12_000_000 / unit.length);
 async function printed(type, body, script) {
   const server = await serve((_, response) => response.writeHead(200, { "content-type": type }).end(body));
   const source = `import { createClient } from "@restproxy/undici"; const url = "${server.url}"; ${script}`;
-  const args = ["--no-regexp-optimization", "--input-type=module", "--eval", source];
-  return (await promisify(execFile)(process.execPath, args)).stdout.trim();
+  return (await runModule(source, ["--no-regexp-optimization"])).trim();
 }
 
 test.each([

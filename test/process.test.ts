@@ -1,14 +1,10 @@
 // These need a process of their own, so they run on the built packages.
-import { execFile } from "node:child_process";
-import { promisify } from "node:util";
 import { describe, expect, test } from "@jest/globals";
 import { limitsOf } from "./support/limits.js";
+import { runModule } from "./support/run-module.js";
 import { serve } from "./support/server.js";
 
-async function node(source, timeout) {
-  const args = ["--expose-gc", "--input-type=module", "--eval", source];
-  return (await promisify(execFile)(process.execPath, args, { timeout })).stdout;
-}
+const node = (source, timeout) => runModule(source, ["--expose-gc"], timeout);
 
 function run(transport, url, script) {
   return node(

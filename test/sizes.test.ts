@@ -1,9 +1,8 @@
 // Large and deep input, on the built packages. A small heap, or a time limit far above the linear cost, ends the
 // process if the cost has become worse than that.
-import { execFile } from "node:child_process";
-import { promisify } from "node:util";
 import { expect, test } from "@jest/globals";
 import { fake, usageError } from "./support/fake.js";
+import { runModule } from "./support/run-module.js";
 
 async function inHeapOf(megabytes, script) {
   const source = `
@@ -13,8 +12,7 @@ async function inHeapOf(megabytes, script) {
       new (class extends RestProxy { async send(request) { return { status: 200, ...answer(request) }; } })("https://api.test", options).client();
     const read = (type, body) => answering(() => ({ headers: { "content-type": type }, body }), { serializers: [xmlSerializer()] }).get();
     console.log(JSON.stringify(await (async () => { ${script} })()));`;
-  const args = [`--max-old-space-size=${megabytes}`, "--input-type=module", "--eval", source];
-  return JSON.parse((await promisify(execFile)(process.execPath, args, { timeout: 25_000 })).stdout);
+  return JSON.parse(await runModule(source, [`--max-old-space-size=${megabytes}`], 25_000));
 }
 
 test.each([

@@ -8,7 +8,7 @@ import { Scope } from "../support/scope.js";
 import type { WireRequest, WireResponse } from "../wire.js";
 import { toNetworkError } from "./network-error.js";
 import { Meter } from "./progress.js";
-import type { CallContext, Outgoing, Step } from "./step.js";
+import { lastSent, type CallContext, type Outgoing, type Step } from "./step.js";
 import { upload } from "./upload.js";
 import { checkAnswer, toAdapters } from "./wire-request.js";
 
@@ -34,7 +34,7 @@ interface Exchange {
 }
 
 function named(error: unknown, { request, scope, context }: Exchange): unknown {
-  const sent = { url: request.url, unsignedUrl: context.record.url, headers: request.headers };
+  const sent = lastSent({ ...context.record, sent: request });
   const reason = scope.aborted ? scope.reason : toNetworkError(error, sent);
   if (!context.isDetached) claim(reason, context.record);
   return reason;
